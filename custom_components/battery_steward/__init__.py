@@ -1,0 +1,1 @@
+"""Battery Steward looks after a home battery."""

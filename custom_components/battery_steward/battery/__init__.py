@@ -1,0 +1,5 @@
+"""What a battery is and how to reason about it.
+
+Nothing here knows Home Assistant, does I/O or reads a clock. Units are V, A, W,
+kWh, Ah, ohm, degrees Celsius and percent, and discharging is positive.
+"""
