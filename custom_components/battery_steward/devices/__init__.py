@@ -1,0 +1,1 @@
+"""A Modbus link in, a Bank out. Nothing here knows Home Assistant."""

@@ -1,0 +1,81 @@
+"""What every kind of device offers, and the helpers that they share."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any, Protocol
+
+from ..battery.plausible import plausible
+from ..battery.snapshot import Bank, Module, Readings
+from ..errors import StewardError
+from .limit import Limit
+
+MAX_MODULES = 256
+QUANTITIES = tuple(field.name for field in fields(Readings))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nameplate:
+    """Who a device says it is."""
+
+    manufacturer: str | None = None
+    model: str | None = None
+    firmware: str | None = None
+    serial: str | None = None
+
+
+class Device(Protocol):
+    """A source of snapshots. Its failures are StewardErrors."""
+
+    nameplate: Nameplate
+    """Known after the first read."""
+
+    async def read(self, now: float) -> Bank:
+        """Read the device once."""
+
+    async def limits(self) -> Sequence[Limit]:
+        """Give what may be written to it."""
+
+
+def usable_serial(text: str | None) -> str | None:
+    """Drop the placeholders, such as all zeros, that stand in for a serial."""
+    return text if text and len(set(text)) > 1 else None
+
+
+def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
+    """Keep the plausible readings, and work out power where only V and A are given."""
+    readings = {name: plausible(name, values.get(name)) for name in QUANTITIES}
+    voltage, current = readings["voltage"], readings["current"]
+    if readings["power"] is None and voltage is not None and current is not None:
+        readings["power"] = plausible("power", voltage * current)
+    return readings
+
+
+def identified(modules: Sequence[Module]) -> tuple[Module, ...]:
+    """Let modules go by their serial where it is unique, rather than by address."""
+    if len(modules) > MAX_MODULES:
+        raise StewardError("too_many_modules", count=len(modules), limit=MAX_MODULES)
+    serials = Counter(module.serial for module in modules)
+    return tuple(
+        replace(
+            module,
+            address=module.address or module.id,
+            id=module.serial
+            if module.serial and serials[module.serial] == 1
+            else module.id,
+        )
+        for module in modules
+    )
+
+
+def as_one_module(bank: Readings, module_id: str, name: str) -> Module:
+    """Let a whole battery stand as a module."""
+    readings = {quantity: getattr(bank, quantity) for quantity in QUANTITIES}
+    return Module(id=module_id, address=module_id, name=name, **readings)
+
+
+def at_least_one_module(bank: Bank) -> Bank:
+    """Make a bank of one from a device that has no data for each module."""
+    if bank.modules:
+        return bank
+    return replace(bank, modules=(as_one_module(bank, "whole", "Module 1"),))

@@ -1,0 +1,1 @@
+"""Devices that are described by a YAML file. docs/profiles.md has the format."""

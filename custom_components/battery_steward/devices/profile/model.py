@@ -1,0 +1,80 @@
+"""A profile, once it has been checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ...battery.snapshot import Topology
+from ..bus import Manners
+from ..limit import LimitKind
+from .values import Register, Value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Check:
+    """One test that a device of this kind passes."""
+
+    register: Register | None = None
+    like: tuple[str, ...] = ()
+    one_of: tuple[float, ...] = ()
+    between: tuple[float, float] | None = None
+    cells_add_up: bool = False
+    any_of: tuple[Check, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Modules:
+    """Where a device's modules are: in slots of one unit, or on units of their own."""
+
+    values: Mapping[str, Value]
+    present: tuple[str, ...]
+    shifts: tuple[int, ...] = ()
+    count_from: Register | None = None
+    on_units: tuple[int, ...] = ()
+    units: tuple[int, ...] = ()
+    recognise: tuple[Check, ...] = ()
+    share_converter: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mode:
+    """A register that has to be set before a limit acts."""
+
+    register: Register
+    value: float
+    restore: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Writable:
+    """A limit that may be written."""
+
+    register: Register
+    minimum: float
+    maximum: float
+    step: float
+    function_16: bool
+    volatile: bool
+    lapses_after: float | None
+    first: tuple[Mode, ...]
+    only_if: tuple[Check, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """All that is known of one register map."""
+
+    key: str
+    name: str
+    manufacturer: str | None
+    built_in: bool
+    topology: Topology
+    cell_side_voltage: bool
+    nominal_cell_voltage: float | None
+    detection_order: int
+    manners: Manners
+    recognise: tuple[Check, ...]
+    values: Mapping[str, Value]
+    """Those of the nameplate, of the bank, and the extras for a driver."""
+    modules: Modules | None
+    limits: Mapping[LimitKind, Writable] = field(default_factory=dict)
+    driver: str | None = None

@@ -1,0 +1,192 @@
+"""Modules that each answer on a unit id of their own."""
+
+import asyncio
+from collections import deque
+from dataclasses import replace
+
+from ..bus import Bus, SilenceError
+from ..device import usable_serial
+from ..reader import Reader, Values
+from .finding import ABSENCE, PROBE_TIMEOUT, SECONDS_BETWEEN_SEARCHES, Found, is_present
+from .model import Modules, Profile
+from .recognition import Examiner
+from .values import Placed
+
+_SILENCES_IN_FIRST_SEARCH = 3
+_SECONDS_FOR_FIRST_SEARCH = 8
+_PROBES_IN_LATER_SEARCH = 8
+_SECONDS_FOR_LATER_SEARCH = 0.5
+_UNLIKELY_UNIT = 241
+
+
+class UnitModules:
+    """Keeps a roster, since a silent module cannot be told from one that is gone."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        modules: Modules,
+        bus: Bus,
+        unit_id: int,
+        roster: dict[str, str],
+    ) -> None:
+        self._profile, self._modules, self._bus = profile, modules, bus
+        self._roster = roster
+        """The serial, or nothing, of each module by its address."""
+        self._placed = Placed(modules.values)
+        self._readers: dict[int, Reader] = {}
+        self._silent: list[int] = []
+        # The unit that the owner gave is a module, unless the bank's values are on it.
+        taken = {
+            unit_id if register.unit is None else register.unit
+            for value in profile.values.values()
+            for register in value
+        }
+        self._own_unit = unit_id
+        self._candidates = deque(
+            unit
+            for unit in dict.fromkeys((unit_id, *modules.units))
+            if unit not in taken
+        )
+        self._searched_at: float | None = None
+        self._searches = 0
+
+    @property
+    def _known(self) -> list[int]:
+        return sorted(int(address.removeprefix("unit_")) for address in self._roster)
+
+    async def read(self, now: float) -> list[Found]:
+        """Read the modules on the roster, and now and then look for more."""
+        if not self._roster and self._searched_at is None:
+            await self._search_all()
+            self._searched_at = now
+        read = await self._read_known()
+        due = (
+            self._searched_at is None
+            or abs(now - self._searched_at) >= SECONDS_BETWEEN_SEARCHES
+        )
+        if due and (read or not self._roster):
+            self._searched_at = now
+            for unit in await self._search_some():
+                if values := await self._read(unit):
+                    read[unit] = values
+        return [
+            Found(
+                f"unit_{unit}",
+                unit,
+                read.get(unit),
+                self._roster.get(f"unit_{unit}") or None,
+            )
+            for unit in self._known
+        ]
+
+    async def _read_known(self) -> dict[int, Values]:
+        """Wait for at most one module that was silent before, so the rest keep pace."""
+        known = self._known
+        earlier = [unit for unit in self._silent if unit in known]
+        read, failed = {}, []
+        for unit in [unit for unit in known if unit not in earlier] + earlier:
+            if values := await self._read(unit):
+                read[unit] = values
+                continue
+            failed.append(unit)
+            if unit in earlier:
+                break
+        self._silent = [
+            u for u in earlier if u not in read and u not in failed
+        ] + failed
+        return read
+
+    async def _read(self, unit: int) -> Values | None:
+        if unit not in self._readers:
+            handle = self._bus.unit(unit, self._profile.manners)
+            self._readers[unit] = Reader(handle, self._placed.points[None])
+        address = f"unit_{unit}"
+        try:
+            values = self._placed.pick(await self._readers[unit].read())
+            serial = usable_serial(values.get("serial"))
+            if serial and serial != self._roster.get(address):
+                # One garbled reply must not bring in a module that does not exist.
+                values = self._placed.pick(await self._readers[unit].read())
+                if values.get("serial") == serial and address in self._roster:
+                    self._enrol(address, serial)
+        except ABSENCE:
+            return None
+        return values if is_present(values, self._modules.present) else None
+
+    def _enrol(self, address: str, serial: str) -> None:
+        self._roster[address] = serial
+        for unit in self._silent:
+            if (old := f"unit_{unit}") != address and self._roster.get(old) == serial:
+                # The same module, after its DIP switches were changed.
+                del self._roster[old]
+
+    async def _is_module(self, unit: int) -> bool:
+        manners = self._profile.manners
+        if unit != self._own_unit:
+            manners = replace(manners, timeout=min(manners.timeout, PROBE_TIMEOUT))
+        examiner = Examiner(self._profile, self._bus, unit, manners, likely=False)
+        signs = {name: self._modules.values[name] for name in self._modules.present}
+        return is_present(await examiner.read(signs), self._modules.present) and (
+            await examiner.passes(self._modules.recognise)
+        )
+
+    async def _search(
+        self, units: list[int], silences: int, seconds: float
+    ) -> list[int]:
+        """Probe until so many units in a row were silent, or time is up."""
+        clock = asyncio.get_running_loop().time
+        deadline, found, silent = clock() + seconds, [], 0
+        for unit in units:
+            self._candidates.remove(unit)
+            self._candidates.append(unit)
+            try:
+                if await self._is_module(unit):
+                    found.append(unit)
+                    deadline = clock() + seconds
+                silent = 0
+            except ABSENCE as error:
+                silent += isinstance(error, SilenceError)
+            if silent >= silences or clock() > deadline:
+                break
+        return found
+
+    async def _search_all(self) -> None:
+        candidates = list(self._candidates)
+        found = await self._search(
+            candidates, _SILENCES_IN_FIRST_SEARCH, _SECONDS_FOR_FIRST_SEARCH
+        )
+        if len(found) == len(candidates) > 1 and await self._ignores_unit_id():
+            found = found[:1]
+        self._roster.update({f"unit_{unit}": "" for unit in found})
+
+    async def _search_some(self) -> list[int]:
+        known = self._known
+        free = [unit for unit in self._candidates if unit not in known]
+        self._searches += 1
+        if self._searches % 2:
+            # A new module most often gets the next id.
+            free.sort(key=lambda unit: unit - 1 not in known)
+        found = await self._search(
+            free[:_PROBES_IN_LATER_SEARCH], 1, _SECONDS_FOR_LATER_SEARCH
+        )
+        if found and await self._ignores_unit_id():
+            self._candidates.clear()
+            found = [] if known else found[:1]
+        self._roster.update({f"unit_{unit}": "" for unit in found})
+        return found
+
+    async def _ignores_unit_id(self) -> bool:
+        """Some network modules answer for their one battery whatever id is asked."""
+        unlikely = next(
+            (
+                unit
+                for unit in range(_UNLIKELY_UNIT, 256)
+                if unit not in self._modules.units
+            ),
+            None,
+        )
+        try:
+            return unlikely is not None and await self._is_module(unlikely)
+        except ABSENCE:
+            return False

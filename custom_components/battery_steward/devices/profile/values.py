@@ -1,0 +1,149 @@
+"""From a profile's registers to points, and from what was read to quantities."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from statistics import fmean
+from typing import Any, Self
+
+from modbus_connection import WordOrder
+from modbus_connection.model import (
+    FloatField,
+    NumberField,
+    PackedBitsField,
+    RegisterField,
+    StringField,
+)
+
+from ...battery.plausible import PLAUSIBLE, plausible
+from ..bus import Table
+from ..reader import Point, Values
+
+WIDTHS = {"u16": 1, "i16": 1, "u32": 2, "i32": 2, "u64": 4, "i64": 4, "f32": 2}
+
+
+class _ScaledFloat(FloatField):
+    """The library rounds a float to its scale's decimals: -1 would drop them all."""
+
+    def decode(self, words: list[int], scale_exponent: int | None = None) -> Any:
+        raw = FloatField(0, count=2, word_order=self.word_order).decode(words)
+        return None if raw is None else round(raw * self.scale + self.offset, 5)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Register:
+    """Where a value is and how it is coded. Addresses count words."""
+
+    address: int
+    type: str = "u16"
+    length: int = 1
+    """Words of a string, or numbers in a row."""
+    table: Table = "holding"
+    word_order: WordOrder = "big"
+    scale: float = 1
+    offset: float = 0
+    missing: tuple[int, ...] = ()
+    bits: tuple[int, int] | None = None
+    unit: int | None = None
+    stride: int | None = None
+
+    @property
+    def size(self) -> int:
+        """Count the words that it covers."""
+        return self.length * WIDTHS.get(self.type, 1)
+
+    def holds(self, value: float) -> bool:
+        """Say whether this value can be coded in it without wrapping round."""
+        bits = self.bits[1] if self.bits else 16 * WIDTHS[self.type]
+        raw = round((value - self.offset) / self.scale)
+        if self.type.startswith("u"):
+            return 0 <= raw < 1 << bits
+        return self.type == "f32" or -(1 << bits - 1) <= raw < 1 << bits - 1
+
+    def in_slot(self, index: int, shift: int) -> Self:
+        """Move it from the first module to another."""
+        if self.stride is not None:
+            shift = index * self.stride
+        return replace(self, address=self.address + shift)
+
+    def fields(self) -> Iterator[RegisterField[Any]]:
+        """Give the library's field for it, or one for each number of a row."""
+        if self.type == "string":
+            yield StringField(self.address, count=self.length)
+            return
+        width = WIDTHS[self.type]
+        coding: dict[str, Any] = {
+            "count": width,
+            "scale": self.scale,
+            "offset": self.offset,
+            "word_order": self.word_order,
+        }
+        for address in range(self.address, self.address + self.size, width):
+            if self.bits:
+                yield PackedBitsField(address, *self.bits)
+            elif self.type == "f32":
+                yield _ScaledFloat(address, **coding)
+            else:
+                missing = [raw % (1 << 16 * width) for raw in self.missing]
+                signed = self.type.startswith("i")
+                yield NumberField(address, signed=signed, nan=missing, **coding)
+
+
+type Value = tuple[Register, ...]
+"""Registers to try in turn."""
+
+
+class Placed:
+    """Named values at the addresses of one bank or one module."""
+
+    def __init__(
+        self, values: Mapping[str, Value], index: int = 0, shift: int = 0
+    ) -> None:
+        self.points: dict[int | None, dict[str, Point]] = {}
+        """By the unit that a register names, if it names one."""
+        self._keys: dict[str, list[list[str]]] = {}
+        for name, registers in values.items():
+            for choice, register in enumerate(registers):
+                points = {
+                    f"{index}.{name}.{choice}.{n}": Point(
+                        field, register.table, name == "serial"
+                    )
+                    for n, field in enumerate(register.in_slot(index, shift).fields())
+                }
+                self.points.setdefault(register.unit, {}).update(points)
+                self._keys.setdefault(name, []).append(list(points))
+
+    def pick(self, read: Values) -> Values:
+        """Give each name's value, from the first of its registers with a good one."""
+        picked: Values = {}
+        for name, choices in self._keys.items():
+            rows = [[read.get(key) for key in keys] for keys in choices]
+            if name == "cell_voltages":
+                picked = _from_cells(rows[0]) | picked
+                continue
+            found = [v for row in rows if (v := _one_of(name, row)) is not None]
+            good = [v for v in found if _is_good(name, v)]
+            if (value := next(iter(good or found), None)) is not None:
+                picked[name] = value
+        return picked
+
+
+def _is_good(name: str, value: Any) -> bool:
+    return name not in PLAUSIBLE or plausible(name, value) is not None
+
+
+def _one_of(name: str, row: list[Any]) -> Any:
+    if len(row) == 1:
+        return row[0]
+    good = [value for value in row if value is not None and _is_good(name, value)]
+    return fmean(good) if good else None
+
+
+def _from_cells(row: list[Any]) -> Values:
+    cells = [voltage for voltage in row if plausible("cell_voltage_min", voltage)]
+    if not cells:
+        return {}
+    values = {"cell_voltage_min": min(cells), "cell_voltage_max": max(cells)}
+    # A slot without a cell reads 0. One that was not read leaves the count open.
+    if len(cells) + row.count(0) == len(row):
+        values |= {"cell_count": len(cells), "cell_voltage_sum": sum(cells)}
+    return values

@@ -1,0 +1,13 @@
+# Only the first battery input. What a "pack" is on these is not known.
+version: 1
+extends: deye
+name: Deye or Sunsynk, three-phase high voltage
+topology: series
+driver:
+recognise:
+  - {address: 0, one_of: [6, 7, 8, 0x0600, 0x0601]}
+  - {address: 588, between: [0, 100]}
+bank:
+  voltage: [{address: 587, scale: 0.1}, {address: 215, scale: 0.1}]
+  power: {scale: 10}
+modules:

@@ -1,0 +1,27 @@
+# Register facts: gonzalop/wombatt, joyfulhouse/pylxpweb. No limit is known.
+version: 1
+name: EG4 LL or LifePower4 v2
+manufacturer: EG4
+topology: parallel
+nominal_cell_voltage: 3.2
+# Early, because it leaves questions for high addresses unanswered.
+detection_order: 25
+link: {timeout: 2, pause: 0.1}
+recognise: &pack
+  - {address: 36, between: [4, 16]}
+  - cells_add_up: true
+modules:
+  units: 1-16
+  present: voltage
+  recognise: *pack
+  # Its serial is not unique, so a pack goes by its unit id.
+  values:
+    voltage: {address: 0, scale: 0.01}
+    current: {address: 1, type: i16, scale: -0.01}
+    cell_voltages: {address: 2, length: 16, scale: 0.001}
+    # The highest and the mean, in an order on which the sources disagree.
+    temperature: {address: 19, length: 2, type: i16}
+    max_charge_current: {address: 22}
+    soh: {address: 23}
+    soc: {address: 24}
+    rated_capacity: {address: 37, scale: 0.1}

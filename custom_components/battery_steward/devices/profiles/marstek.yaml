@@ -1,0 +1,38 @@
+# Register facts: ViperRNMC/marstek_venus_modbus,
+# sphings79/Marstek-Venus-Firmware-Reverse-Engineering, evcc.
+version: 1
+name: Marstek Venus E v3
+manufacturer: Marstek
+topology: independent
+# First, because its replies to other profiles' questions are malformed.
+detection_order: 10
+# It stalls for 4.5 s while it uploads, and any hole fails a whole block.
+link: {timeout: 6, pause: 0.15, max_block: 32, max_gap: 0}
+recognise:
+  - {address: 31000, length: 10, like: VNSE3*}
+nameplate:
+  model: {address: 31000, length: 10}
+  serial: {address: 30304, length: 6}
+bank:
+  power: {address: 30001, type: i16, scale: -1}
+  voltage: {address: 32100, scale: 0.01}
+  # It reads 0 for a moment after a restart, and never discharges that far.
+  soc: {address: 32104, missing: 0}
+  rated_energy: {address: 32105, scale: 0.001}
+  energy_charged: {address: 33000, type: u32, scale: 0.01}
+  energy_discharged: {address: 33002, type: u32, scale: 0.01}
+  temperature: {address: 35010, length: 2, type: i16, scale: 0.1}
+modules:
+  stride: 100
+  count: 1
+  share_converter: true
+  present: voltage
+  values:
+    voltage: {address: 34000, scale: 0.01}
+    current: {address: 34001, type: i16, scale: -0.1}
+    soc: {address: 34002, scale: 0.1, missing: 0}
+    cell_voltage_max: {address: 34005, scale: 0.001}
+    cell_voltage_min: {address: 34006, scale: 0.001}
+    temperature: {address: 34013, length: 4, type: i16, scale: 0.1}
+limits:
+  gate: {address: 44002, min: 0, max: 2500}

@@ -1,0 +1,23 @@
+# The Venus E v1 and v2, behind an RS485 gateway. What it calls itself is not known.
+version: 1
+extends: marstek
+name: Marstek Venus E v1 or v2
+detection_order: 70
+link: {timeout: 3, pause: 0.05}
+recognise:
+  - {address: 32105, between: [1000, 20000]}
+  - {address: 32100, scale: 0.01, between: [38, 60]}
+  - {address: 44000, between: [800, 1000]}
+nameplate:
+  model:
+  serial: {address: 31200, length: 10}
+bank:
+  # From the AC side, the one power whose sign the sources agree on.
+  power: {address: 32202, type: i32, scale: 1}
+  temperature: {scale: 1}
+  cell_voltage_max: {address: 37007, scale: 0.001}
+  cell_voltage_min: {address: 37008, scale: 0.001}
+  cutoff_soc: {address: 44001, scale: 0.1}
+modules:
+limits:
+  soc: {address: 44000, scale: 0.1, min: 80, max: 100}

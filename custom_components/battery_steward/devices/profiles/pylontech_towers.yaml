@@ -1,0 +1,26 @@
+# Several towers in parallel. Each is a module, as only a tower has an SOC.
+version: 1
+extends: pylontech
+name: Pylontech Force, several towers
+topology: parallel
+recognise:
+  - {address: 0x1000, length: 5, like: Pylon*}
+  - {address: 0x1131, between: [2, 32]}
+bank:
+  cell_count:
+modules:
+  stride: 0x700
+  count: 32
+  count_from: {address: 0x1131}
+  values:
+    voltage: {address: 0x1403, scale: 0.1}
+    current: {address: 0x1404, type: i32, scale: -0.01}
+    soc: {address: 0x1407}
+    max_charge_current: {address: 0x140A, type: u32, scale: 0.01}
+    max_discharge_current: {address: 0x140D, type: i32, scale: -0.01}
+    cell_voltage_max: {address: 0x1410, scale: 0.001}
+    cell_voltage_min: {address: 0x1411, scale: 0.001}
+    temperature: {address: 0x1414, length: 2}
+    soh: {address: 0x1420}
+    cell_count: {address: 0x1437}
+    serial: {address: 0x1450, length: 8}

@@ -1,0 +1,49 @@
+# Register facts: SolarEdge's power control protocol,
+# WillCodeForCats/solaredge-modbus-multi, frenck/python-solaredged.
+version: 1
+name: SolarEdge
+manufacturer: SolarEdge
+topology: independent
+voltage_of: bus
+detection_order: 30
+link: {max_gap: 44}
+registers: {word_order: low_first, missing: {u64: 0xFFFFFFFFFFFFFFFF}}
+recognise:
+  - {address: 40000, length: 2, like: SunS}
+  - {address: 40004, length: 16, like: SolarEdge*}
+nameplate:
+  model: {address: 40020, length: 16}
+  firmware: {address: 40044, length: 8}
+  serial: {address: 40052, length: 16}
+bank:
+  reserve_soc: {address: 57352, type: f32}
+modules:
+  addresses: [57600, 57856, 58368]
+  # A working battery has been seen with a rated energy of 0.
+  present: [rated_energy, serial]
+  values:
+    serial: {address: 57648, length: 16}
+    rated_energy:
+      - {address: 57666, type: f32, scale: 0.001}
+      - {address: 57726, type: f32, scale: 0.001}
+    temperature: {address: 57708, type: f32}
+    voltage: {address: 57712, type: f32}
+    # Real devices give current and power opposite signs.
+    current: {address: 57714, type: f32}
+    power: {address: 57716, type: f32, scale: -1}
+    energy_discharged: {address: 57718, type: u64, scale: 0.001}
+    energy_charged: {address: 57722, type: u64, scale: 0.001}
+    soh: {address: 57730, type: f32}
+    soc: {address: 57732, type: f32}
+limits:
+  gate:
+    address: 57358
+    type: f32
+    min: 0
+    max: 100000
+    first:
+      # Self-consumption after a time-out, where a real device had "off".
+      - {address: 57354, value: 7}
+      - {address: 57348, value: 4}
+      # Outside remote control this reads 0xFFFF, which cannot be written back.
+      - {address: 57357, value: 7, restore: false}

@@ -1,0 +1,82 @@
+"""One bank that spans several addresses."""
+
+import asyncio
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from ..battery.snapshot import Bank, Module, Readings, Topology
+from ..battery.totals import combined, over_known
+from ..errors import NoAnswerError
+from .device import Device, as_one_module, identified
+
+
+@dataclass
+class Member:
+    """One address of the bank."""
+
+    number: int
+    device: Device
+    one_converter: bool = False
+    """Whether its modules share a converter, so that it can only work as a whole."""
+    last: Bank | None = None
+
+    def modules(self, bank: Bank | None) -> Sequence[Module]:
+        """Give what it adds to the bank, all offline if it did not answer."""
+        known = bank or self.last
+        whole_id, whole_name = f"address_{self.number}", f"Module {self.number}"
+        if known is None:
+            return [Module(id=whole_id, name=whole_name, online=False)]
+        modules: Sequence[Module] = [
+            replace(
+                module,
+                # The first address keeps the ids that it had when it was alone.
+                id=module.id if self.number == 1 else f"{whole_id}_{module.id}",
+                name=module.name.replace("Module ", f"{whole_name}."),
+            )
+            for module in known.modules
+        ]
+        if self.one_converter or known.topology is Topology.SERIES:
+            modules = [as_one_module(known, whole_id, whole_name)]
+        return modules if bank else [_offline(module) for module in modules]
+
+
+def _offline(module: Module) -> Module:
+    return Module(
+        id=module.id,
+        name=module.name,
+        serial=module.serial,
+        online=False,
+        rated_energy=module.rated_energy,
+        rated_capacity=module.rated_capacity,
+    )
+
+
+async def read_several(members: Sequence[Member], now: float) -> Bank:
+    """Read all addresses at once. One that is silent costs only its own modules."""
+    results = await asyncio.gather(
+        *(member.device.read(now) for member in members), return_exceptions=True
+    )
+    failures = [result for result in results if isinstance(result, BaseException)]
+    for failure in failures:
+        if not isinstance(failure, NoAnswerError) or len(failures) == len(members):
+            raise failure
+
+    modules: list[Module] = []
+    parts: list[Readings] = []
+    for member, result in zip(members, results, strict=True):
+        bank = result if isinstance(result, Bank) else None
+        member.last = bank or member.last
+        modules += member.modules(bank)
+        rated = member.last.rated_energy if member.last else None
+        parts.append(bank or Readings(rated_energy=rated))
+    banks = [member.last for member in members if member.last]
+    parallel = all(bank.topology is Topology.PARALLEL for bank in banks)
+    topology = Topology.PARALLEL if parallel else Topology.INDEPENDENT
+    return Bank(
+        topology=topology,
+        modules=identified(modules),
+        cutoff_soc=over_known(max, (bank.cutoff_soc for bank in banks)),
+        reserve_soc=over_known(max, (bank.reserve_soc for bank in banks)),
+        cell_side_voltage=all(bank.cell_side_voltage for bank in banks),
+        **combined(parts, topology),
+    )

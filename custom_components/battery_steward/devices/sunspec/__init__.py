@@ -1,0 +1,1 @@
+"""Batteries that describe themselves in SunSpec models."""

@@ -1,0 +1,197 @@
+"""The SunSpec points that we read, at their offsets from a model's ID word."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from modbus_connection.model import RegisterField, sunspec
+from modbus_connection.model.sunspec import SunSpecModel, int16, uint16
+
+from ..reader import Point
+
+type _Maker = Callable[[int, int], RegisterField[Any]]
+"""Makes a field from the address of its block and the address of its model."""
+
+
+def _scaled(
+    kind: Callable[..., RegisterField[Any]], offset: int, factor: int, scale: float = 1
+) -> _Maker:
+    return lambda block, model: kind(
+        block + offset, scale=scale, scale_register=model + factor
+    )
+
+
+def _plain(kind: Callable[..., RegisterField[Any]], offset: int, *size: int) -> _Maker:
+    return lambda block, _: kind(block + offset, *size)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A model's fixed points, and the block that it repeats."""
+
+    fixed: Mapping[str, _Maker]
+    size: int
+    repeated: Mapping[str, _Maker] = field(default_factory=dict)
+    stride: int = 0
+
+    def blocks(self, model: SunSpecModel) -> int:
+        """Count the repeated blocks that fit this model's length."""
+        return (model.span - self.size) // self.stride if self.stride else 0
+
+
+_KILO = 0.001
+
+LAYOUTS = {
+    1: Layout(
+        {
+            "manufacturer": _plain(sunspec.string, 2, 16),
+            "model": _plain(sunspec.string, 18, 16),
+            "firmware": _plain(sunspec.string, 42, 8),
+            "serial": _plain(sunspec.string, 50, 16),
+        },
+        size=66,
+    ),
+    124: Layout(
+        {
+            "max_charge_power": _scaled(uint16, 2, 18),
+            "reserve_soc": _scaled(uint16, 7, 21),
+            "soc": _scaled(uint16, 8, 22),
+            "voltage": _scaled(uint16, 10, 24),
+            "charge_rate": _scaled(int16, 13, 25),
+            "revert_time": _plain(uint16, 15),
+        },
+        size=26,
+    ),
+    713: Layout(
+        {
+            "rated_energy": _scaled(uint16, 2, 7, _KILO),
+            "soc": _scaled(uint16, 4, 8),
+            "soh": _scaled(uint16, 5, 8),
+        },
+        size=9,
+    ),
+    802: Layout(
+        {
+            "rated_capacity": _scaled(uint16, 2, 52),
+            "rated_energy": _scaled(uint16, 3, 53, _KILO),
+            "max_charge_power": _scaled(uint16, 4, 54),
+            "max_discharge_power": _scaled(uint16, 5, 54),
+            "highest_soc": _scaled(uint16, 7, 56),
+            "cutoff_soc": _scaled(uint16, 8, 56),
+            "charge_limit": _scaled(uint16, 9, 56),
+            "reserve_soc": _scaled(uint16, 10, 56),
+            "soc": _scaled(uint16, 11, 56),
+            "soh": _scaled(uint16, 13, 58),
+            "charge_state": _plain(sunspec.enum16, 16),
+            "voltage": _scaled(uint16, 34, 59),
+            "cell_voltage_max": _scaled(uint16, 37, 60),
+            "cell_voltage_min": _scaled(uint16, 40, 60),
+            "current": _scaled(int16, 44, 61),
+            "max_charge_current": _scaled(uint16, 45, 62),
+            "max_discharge_current": _scaled(uint16, 46, 62),
+            "power": _scaled(int16, 47, 63),
+        },
+        size=64,
+    ),
+    803: Layout(
+        {"count": _plain(uint16, 2), "temperature": _scaled(int16, 10, 23)},
+        size=28,
+        repeated={
+            "status": _plain(sunspec.bitfield32, 1),
+            "soc": _scaled(uint16, 4, 26),
+            "soh": _scaled(uint16, 5, 25),
+            "current": _scaled(int16, 6, 24),
+            "cell_voltage_max": _scaled(uint16, 7, 22),
+            "cell_voltage_min": _scaled(uint16, 9, 22),
+            "cell_voltage": _scaled(uint16, 11, 22),
+            "temperature": _scaled(int16, 16, 23),
+        },
+        stride=32,
+    ),
+    804: Layout(
+        {
+            "index": _plain(uint16, 2),
+            "count": _plain(uint16, 3),
+            "status": _plain(sunspec.bitfield32, 4),
+            "soc": _scaled(uint16, 8, 38),
+            "soh": _scaled(uint16, 12, 39),
+            "current": _scaled(int16, 13, 41),
+            "voltage": _scaled(uint16, 14, 42),
+            "cell_voltage_max": _scaled(uint16, 15, 43),
+            "cell_voltage_min": _scaled(uint16, 17, 43),
+            "temperature": _scaled(int16, 24, 44),
+        },
+        size=48,
+        repeated={
+            "cell_count": _plain(uint16, 0),
+            "soc": _scaled(uint16, 1, 38),
+            "soh": _scaled(uint16, 2, 39),
+            "cell_voltage_max": _scaled(uint16, 3, 43),
+            "cell_voltage_min": _scaled(uint16, 5, 43),
+            "cell_voltage": _scaled(uint16, 7, 43),
+            "temperature": _scaled(int16, 12, 44),
+        },
+        stride=16,
+    ),
+    805: Layout(
+        {
+            "string": _plain(uint16, 2),
+            "index": _plain(uint16, 3),
+            "cell_count": _plain(uint16, 4),
+            "soc": _scaled(uint16, 5, 38),
+            "soh": _scaled(uint16, 7, 39),
+            "voltage": _scaled(uint16, 10, 41),
+            "cell_voltage_max": _scaled(uint16, 11, 42),
+            "cell_voltage_min": _scaled(uint16, 13, 42),
+            "cell_voltage": _scaled(uint16, 15, 42),
+            "temperature": _scaled(int16, 20, 43),
+            "serial": _plain(sunspec.string, 22, 16),
+        },
+        size=44,
+    ),
+}
+
+
+@dataclass(frozen=True)
+class Block:
+    """The values of a model's fixed part, and of each of its repeats."""
+
+    values: dict[str, Any]
+    repeats: list[dict[str, Any]]
+
+
+def header_key(address: int) -> str:
+    """Name the point that holds a model's ID and length."""
+    return f"{address}"
+
+
+def header_point(address: int) -> Point:
+    """Make that point. It shows whether the map has moved."""
+    return Point(sunspec.uint32(address))
+
+
+def model_points(model: SunSpecModel) -> dict[str, Point]:
+    """Place a model's points at its address."""
+    layout, at = LAYOUTS[model.model_id], model.address
+    points = {header_key(at): header_point(at)}
+    for name, make in layout.fixed.items():
+        points[f"{at}.{name}"] = Point(make(at, at), private=name == "serial")
+    for index in range(layout.blocks(model)):
+        block = at + layout.size + index * layout.stride
+        for name, make in layout.repeated.items():
+            points[f"{at}.{index}.{name}"] = Point(make(block, at))
+    return points
+
+
+def model_block(model: SunSpecModel, values: Mapping[str, Any]) -> Block:
+    """Pick a model's values out of a read. Spare repeats are left out."""
+    layout, at = LAYOUTS[model.model_id], model.address
+    fixed = {name: values.get(f"{at}.{name}") for name in layout.fixed}
+    count = layout.blocks(model)
+    if fixed.get("count") is not None:
+        count = min(count, int(fixed["count"] or 0))
+    repeats = [
+        {name: values.get(f"{at}.{index}.{name}") for name in layout.repeated}
+        for index in range(count)
+    ]
+    return Block(fixed, repeats)
