@@ -28,7 +28,8 @@ find_python() {
 
 ensure_environment() {
   local name=$1 home=$PWD/.venv/$1 recipe uv python constraints
-  recipe=$(cat pyproject.toml tools/hass_requirements.py scripts/lib/environment.sh | cksum)
+  recipe=$({ sed -n "/^\[dependency-groups/,/^\[tool/p" pyproject.toml
+    cat tools/hass_requirements.py scripts/lib/environment.sh; } | cksum)
   [[ -x $home/bin/python && $(cat "$home/recipe" 2>/dev/null) == "$recipe" ]] && return
 
   echo "Setting up .venv/$name. This takes a minute or two, once." >&2
@@ -42,7 +43,7 @@ ensure_environment() {
     "$home/bin/python" -m tools.hass_requirements "$@" |
       "$uv" pip install --quiet --python "$home" --constraints "$constraints" -r -
   }
-  install_for modbus frontend recorder
+  install_for modbus frontend recorder energy file_upload
   if [[ $name == hass ]]; then install_for --defaults; fi
   echo "$recipe" >"$home/recipe"
 }
