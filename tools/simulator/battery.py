@@ -1,0 +1,42 @@
+"""What a bank and a module have in common: settings, counters and reports."""
+
+from dataclasses import dataclass, field
+from math import inf
+
+
+@dataclass(kw_only=True, eq=False)
+class Battery:
+    """A module's settings act only where it has its own converter."""
+
+    serial: str = ""
+    soc_limit: float = 100
+    reserve_soc: float = 0
+    charge_current_limit: float = inf
+    charge_power_limit: float = inf
+    remote_control: bool = False
+    set_point: float = 0
+    """Watts to deliver under remote control."""
+    current: float = 0
+    energy_charged: float = 0
+    energy_discharged: float = 0
+    soc_resolution: float = 0.1
+    soh_resolution: float = 0.1
+    reported: dict[str, float | None] = field(default_factory=dict)
+    """Readings to give in place of the true ones. None is "not available"."""
+
+    def reading(self, quantity: str) -> float | None:
+        """Give what the BMS says of a quantity, named as an attribute."""
+        if quantity in self.reported:
+            return self.reported[quantity]
+        value: float = getattr(self, "bms_soc" if quantity == "soc" else quantity)
+        if quantity in ("soc", "soh"):
+            step: float = getattr(self, f"{quantity}_resolution")
+            return round(value / step) * step if step else value
+        return value
+
+    def count_energy(self, watts: float, seconds: float) -> None:
+        """Add to the energy counters."""
+        if watts > 0:
+            self.energy_discharged += watts * seconds / 3.6e6
+        else:
+            self.energy_charged -= watts * seconds / 3.6e6

@@ -1,0 +1,1 @@
+"""A SunSpec battery, laid out from pysunspec2's model definitions."""
