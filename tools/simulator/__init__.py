@@ -30,6 +30,10 @@ Registers follow the bank at once, and nothing moves until time is advanced:
     await sim.stop(); await sim.start()            # refused, then back on its port
     sim.reboot(); sim.drop_connections(); sim.delay = 0.02
 
+    from tools.simulator.profile import profile_units  # imports the integration
+    Simulator(profile_units("huawei"))             # a key, Path or Profile; sim.bank
+    Simulator(profile_units("pace", still_bank([40, 60])), framing="rtu_over_tcp")
+    async with inject(sim, "sleeping-module"): ... # any of FAULTS, by its name
     Simulator(capture_units(path, absent="zero"))  # a capture or diagnostics
     Simulator(SunSpecUnit(home_bank()), speed=60)  # sun and load, a minute a second
 
@@ -43,6 +47,7 @@ from .capture import capture_units
 from .cells import LFP, NMC, Curve
 from .faults import Faults
 from .household import DAY, Household
+from .injection import FAULTS, inject
 from .module import SimModule
 from .simulator import Request, Simulator
 from .sunspec.unit import SunSpecUnit
@@ -50,6 +55,7 @@ from .unit import RefusedError, Unit
 
 __all__ = [
     "DAY",
+    "FAULTS",
     "LFP",
     "NMC",
     "Curve",
@@ -64,5 +70,6 @@ __all__ = [
     "Unit",
     "capture_units",
     "home_bank",
+    "inject",
     "still_bank",
 ]

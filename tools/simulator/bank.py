@@ -30,6 +30,8 @@ class SimBank(Battery):
     """Seconds since 1 January."""
     cutoff_soc: float = 0
     obeys_limits: bool = True
+    rescales_soc: bool = False
+    """Report SOC within the window from the cut-off to the limit."""
     longest_step: float = 60
     grid_import: float = 0
     grid_export: float = 0
@@ -93,6 +95,9 @@ class SimBank(Battery):
 
     def reading(self, quantity: str) -> float | None:
         """Give what the BMS says, working it out from the modules where it must."""
+        if quantity == "soc" and self.rescales_soc and "soc" not in self.reported:
+            window = max(self.soc_limit - self.cutoff_soc, 1)
+            return min(max(100 * (self.bms_soc - self.cutoff_soc) / window, 0), 100)
         if quantity in self.reported or hasattr(self, quantity):
             return super().reading(quantity)
         values: list[float] = [getattr(module, quantity) for module in self.modules]

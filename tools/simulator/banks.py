@@ -55,5 +55,5 @@ def home_bank(
         for index in range(count)
     ]
     house = Household(seed, solar_peak=2500 * count, daily_load=3.5 * count)
-    defaults = {"household": house, "ambient": 20, "cutoff_soc": 5}
+    defaults: dict[str, Any] = {"household": house, "ambient": 20, "cutoff_soc": 5}
     return SimBank(modules=modules, **defaults | settings)

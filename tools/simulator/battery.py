@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from math import inf
+from random import Random
 
 
 @dataclass(kw_only=True, eq=False)
@@ -21,8 +22,11 @@ class Battery:
     energy_discharged: float = 0
     soc_resolution: float = 0.1
     soh_resolution: float = 0.1
+    voltage_noise: float = 0
+    """The most by which a voltage reading is off, either way."""
     reported: dict[str, float | None] = field(default_factory=dict)
     """Readings to give in place of the true ones. None is "not available"."""
+    random: Random = field(default_factory=lambda: Random(0), repr=False)
 
     def reading(self, quantity: str) -> float | None:
         """Give what the BMS says of a quantity, named as an attribute."""
@@ -32,6 +36,8 @@ class Battery:
         if quantity in ("soc", "soh"):
             step: float = getattr(self, f"{quantity}_resolution")
             return round(value / step) * step if step else value
+        if self.voltage_noise and quantity.endswith("voltage"):
+            value += self.random.uniform(-1, 1) * self.voltage_noise
         return value
 
     def count_energy(self, watts: float, seconds: float) -> None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
-from math import cos, exp, pi, radians, sin, tau
+from math import cos, exp, pi, radians, sin, sqrt, tau
 from random import Random
 
 DAY = 86400
@@ -57,7 +57,7 @@ class Household:
         day, second = divmod(time, DAY)
         hour = second / 3600
         peaks = 0.8 * exp(-((hour - 7.5) ** 2)) + 1.5 * exp(-(((hour - 19) / 2) ** 2))
-        shape = (0.7 + peaks) / (0.7 + 3.8 * pi**0.5 / 24)
+        shape = (0.7 + peaks) / (0.7 + 3.8 * sqrt(pi) / 24)
         use = _weather(self.seed, int(day))[2][int(second // 900)]
         return self.daily_load * 1000 / 24 * shape * use * (1 - 0.15 * _summer(time))
 

@@ -91,7 +91,7 @@ class Server(ModbusTcpServer):
         """Listen, and give the port."""
         self.is_listener = True
         self.transport = await self.call_create()
-        return int(self.transport.sockets[0].getsockname()[1])  # type: ignore[attr-defined]
+        return int(self.transport.sockets[0].getsockname()[1])
 
     def drop_connections(self) -> None:
         """Close every client's socket."""

@@ -219,7 +219,8 @@ class Simulator:
             self.writes.append(request)
         elif function not in _READS:
             raise RefusedError(ILLEGAL_FUNCTION)
-        if not self.faults.holes.isdisjoint(range(address, address + count)):
+        touched = range(address, address + count * unit.address_step)
+        if not self.faults.holes.isdisjoint(touched):
             raise RefusedError(ILLEGAL_ADDRESS)
         if function in _WRITES:
             await _call(self.before_write, request)

@@ -45,6 +45,8 @@ class Unit:
         self.bank = bank
         self.absent = absent
         self.max_read = 125
+        self.address_step = 1
+        """2 where addresses count bytes. Places and spans always count words."""
         self.stored: dict[Place, int] = {}
         self.spans: dict[Place, Span] = {}
         self.setters: dict[Place, Callable[[Sequence[int]], None]] = {}
@@ -77,6 +79,10 @@ class Unit:
             if setter:
                 self.setters[table, address] = setter
 
+    def _indices(self, address: int, count: int) -> range:
+        first = address // self.address_step
+        return range(first, first + count)
+
     def get(self, address: int, table: Table = "holding") -> int:
         """Give one register."""
         return self.read(address, 1, table)[0]
@@ -86,7 +92,7 @@ class Unit:
         self.refresh()
         words: list[int] = []
         rendered: dict[Span, Sequence[int]] = {}
-        for at in range(address, address + count):
+        for at in self._indices(address, count):
             place = (table, at)
             if place in self._pinned:
                 words.append(self._pinned[place])
@@ -103,7 +109,7 @@ class Unit:
     def check_writable(self, address: int, count: int, table: Table) -> None:
         """Refuse a write that touches a reading or an absent address."""
         self.refresh()
-        for at in range(address, address + count):
+        for at in self._indices(address, count):
             place = (table, at)
             plain = place in self.stored or self.absent == "zero"
             if not (place in self.setters if place in self.spans else plain):
@@ -115,7 +121,7 @@ class Unit:
         """Change registers from inside. A setting takes effect; a reading is pinned."""
         self.refresh()
         changed: dict[Span, list[int]] = {}
-        for at, word in enumerate(_words(values), address):
+        for at, word in enumerate(_words(values), address // self.address_step):
             place = (table, at)
             if (span := self.spans.get(place)) is None:
                 self.stored[place] = word
@@ -130,7 +136,7 @@ class Unit:
         self, address: int, values: int | Iterable[int], table: Table = "holding"
     ) -> None:
         """Make registers read as these words, whatever is behind them."""
-        for at, word in enumerate(_words(values), address):
+        for at, word in enumerate(_words(values), address // self.address_step):
             self._pinned[table, at] = word
 
     def unpin(self) -> None:
