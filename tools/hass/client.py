@@ -170,3 +170,16 @@ class Client(Connection):
             return_response=True,
         )
         return dict(result["response"])
+
+    async def add_dashboard(self, name: str, *cards: dict[str, Any]) -> str:
+        """Create a dashboard that holds these cards, and give its path."""
+        path = f"dashboard-{name.lower().replace(' ', '-')}"
+        await self.command(
+            "lovelace/dashboards/create", url_path=path, title=name, icon="mdi:battery"
+        )
+        section = {"type": "grid", "column_span": 2, "cards": cards}
+        view = {"title": name, "type": "sections", "sections": [section]}
+        await self.command(
+            "lovelace/config/save", url_path=path, config={"views": [view]}
+        )
+        return f"/{path}"

@@ -21,7 +21,10 @@ def lay_out(
     (folder / ".storage").mkdir(parents=True)
     (folder / "configuration.yaml").write_text(
         yaml.safe_dump(configuration | {"homeassistant": core})
+        + "automation ui: !include automations.yaml\n"
     )
+    (folder / "automations.yaml").write_text("[]\n")
+    shutil.copytree(CHECKOUT / "blueprints", folder / "blueprints")
     # In YAML this would be a trial, which reverts to all interfaces after a while.
     _store(folder, "http", 1, {"server_host": ["127.0.0.1"], "server_port": port})
     # Really taking these steps would set up integrations that need the internet.

@@ -103,6 +103,11 @@ class Instance:
             raise HassError(f"Home Assistant could not start:\n{self.log()[-3000:]}")
         return bool(config["state"] == "RUNNING")
 
+    async def ended(self) -> int:
+        """Wait until the process ends by itself, and give its exit status."""
+        assert self._process is not None
+        return await asyncio.to_thread(self._process.wait)
+
     async def stop(self) -> None:
         """Shut down in good order."""
         if self._process is None:
