@@ -1,9 +1,10 @@
 """Requests on one Modbus link, guarded against the ways in which links lie."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager, suppress
+from collections.abc import Awaitable, Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from math import inf
 from typing import Literal
 
 from modbus_connection import (
@@ -17,14 +18,19 @@ from modbus_connection import (
 )
 from modbus_connection.exceptions import ReadBlock
 
-from ..errors import NoAnswerError
+from ..errors import NoAnswerError, StewardError
 
 type Table = Literal["holding", "input"]
 
 NO_SUCH_UNIT = (0x0A, 0x0B)
 
 _PASSING_EXCEPTIONS = (4, 5, 6)
-_RETRY_PAUSES = (0, 0.2)
+_BUSY_PAUSES = (0, 0.2)
+# A device that takes one client needs a moment to notice that the last one left.
+_RECONNECT_PAUSES = (0.5, 1.5)
+# A gateway hands a late reply to whichever connection is open by then.
+_QUIET_AFTER_SILENCE = 1.0
+_LINK_TIMEOUT = 10
 
 
 class SilenceError(ModbusTimeoutError):
@@ -33,6 +39,15 @@ class SilenceError(ModbusTimeoutError):
     def __init__(self, block: ReadBlock) -> None:
         super().__init__(f"no reply to {block}")
         self.block = block
+
+
+def _clock() -> float:
+    return asyncio.get_running_loop().time()
+
+
+async def _sleep_until(moment: float) -> None:
+    if (seconds := moment - _clock()) > 0:
+        await asyncio.sleep(seconds)
 
 
 @contextmanager
@@ -44,6 +59,8 @@ def explaining_link_errors() -> Iterator[None]:
         raise NoAnswerError("cannot_connect") from error
     except ModbusExceptionError as error:
         code = int(error.exception_code or 0)
+        if code in NO_SUCH_UNIT:
+            raise NoAnswerError("no_answer") from error
         raise NoAnswerError("request_refused", code=code) from error
     except ModbusError as error:
         raise NoAnswerError("no_answer") from error
@@ -53,7 +70,7 @@ def explaining_link_errors() -> Iterator[None]:
 class Manners:
     """How a device wants to be spoken to."""
 
-    timeout: float = 10
+    timeout: float = 6
     pause: float = 0
     connect_delay: float = 0
     max_block: int = 125
@@ -76,6 +93,18 @@ class Bus:
     private: set[tuple[int, Table, int]] = field(default_factory=set)
     """Addresses that hold serial numbers."""
     answers: int = 0
+    """How many reads have brought values."""
+    refusals: int = 0
+    """How many requests a device, and not its gateway, has refused."""
+    lag: float = 0
+    """The seconds that the slowest of the recent replies took."""
+    answered_at: float = -inf
+    dropped_at: float = -inf
+    silent_at: dict[int, float] = field(default_factory=dict)
+
+    def patience(self, least: float) -> float:
+        """Give the time-out for a question that may well go unanswered."""
+        return min(max(least, 3 * self.lag), _LINK_TIMEOUT)
 
     def unit(self, unit_id: int, manners: Manners, *, likely: bool = True) -> Unit:
         """Give a handle on a unit. One that is not likely to exist may stay silent."""
@@ -113,14 +142,14 @@ class Unit:
 
     async def read(self, table: Table, address: int, count: int) -> list[int]:
         """Read a block, asking again if the device is only busy."""
-        for pause in _RETRY_PAUSES:
+        for pause in _BUSY_PAUSES:
             try:
-                return await self._read_once(table, address, count)
+                return await self._read_linked(table, address, count)
             except ModbusExceptionError as error:
                 if error.exception_code not in _PASSING_EXCEPTIONS:
                     raise
             await asyncio.sleep(pause)
-        return await self._read_once(table, address, count)
+        return await self._read_linked(table, address, count)
 
     async def write(self, address: int, words: list[int], *, function_16: bool) -> None:
         """Write once. Whether it took is for the caller to read back."""
@@ -135,6 +164,19 @@ class Unit:
         """Give the addresses that these words have on the wire."""
         step = 2 if self.manners.byte_addresses else 1
         return range(address * step, (address + count) * step, step)
+
+    async def _read_linked(self, table: Table, address: int, count: int) -> list[int]:
+        """Read, with a new connection if the last one has only just ended."""
+        pauses: tuple[float, ...] = ()
+        if _clock() - self.bus.dropped_at < sum(_RECONNECT_PAUSES):
+            pauses = _RECONNECT_PAUSES
+        elif (await self.bus.open_unit(self.unit_id)).connected:
+            pauses = (0,)
+        for pause in pauses:
+            with suppress(ModbusConnectionError):
+                return await self._read_once(table, address, count)
+            await asyncio.sleep(pause)
+        return await self._read_once(table, address, count)
 
     async def _read_once(self, table: Table, address: int, count: int) -> list[int]:
         wire = self.wire_addresses(address, count)
@@ -151,56 +193,81 @@ class Unit:
             words = await self._ask(request)
         except (ModbusTimeoutError, ModbusProtocolError) as error:
             raise SilenceError(ReadBlock(table, address, count)) from error
+        except ModbusError as error:
+            if type(error) is ModbusError and self.bus.rtu and self.unit_id == 0:
+                # tmodbus takes it for a broadcast, and refuses to send the read.
+                raise StewardError("unit_zero_on_shared_link") from error
+            raise
         self.bus.answers += 1
         seen = self.bus.registers.setdefault((self.unit_id, table), {})
         seen.update(zip(wire, words, strict=True))
         return words
 
     async def _ask[T](self, request: Callable[[ModbusUnit], Awaitable[T]]) -> T:
-        manners = self.manners
-        unit = await self.bus.open_unit(self.unit_id)
-        async with self.bus.turn, self._paced(unit):
-            patience = manners.timeout + manners.pause
-            if not unit.connected:
-                patience += manners.connect_delay
-            try:
-                async with asyncio.timeout(patience):
-                    return await request(unit)
-            except (TimeoutError, ModbusProtocolError) as error:
-                if (task := asyncio.current_task()) and task.cancelling():
-                    # pymodbus reports being cancelled as a time-out.
-                    raise asyncio.CancelledError from error
-                await self._recover(unit, error)
-                if isinstance(error, ModbusError):
+        bus, manners = self.bus, self.manners
+        unit = await bus.open_unit(self.unit_id)
+        async with bus.turn:
+            if manners.guess:
+                await _sleep_until(bus.answered_at + manners.pause)
+            elif self.unit_id in bus.silent_at:
+                silent_at = bus.silent_at.pop(self.unit_id)
+                await _sleep_until(silent_at + _QUIET_AFTER_SILENCE)
+            with self._waiting(unit) as wait:
+                asked_at = _clock() + wait
+                try:
+                    async with asyncio.timeout_at(asked_at + manners.timeout):
+                        reply = await request(unit)
+                except ModbusExceptionError as error:
+                    if error.exception_code not in NO_SUCH_UNIT:
+                        bus.refusals += 1
+                        self._heard(asked_at)
                     raise
-                raise ModbusTimeoutError from error
+                except (TimeoutError, ModbusProtocolError) as error:
+                    raise await self._recover(unit, error) from error
+                self._heard(asked_at)
+                return reply
 
-    @asynccontextmanager
-    async def _paced(self, unit: ModbusUnit) -> AsyncIterator[None]:
-        """Ask the link for the device's pauses.
+    def _heard(self, asked_at: float) -> None:
+        self.bus.answered_at = now = _clock()
+        self.bus.lag = max(now - asked_at, 0.9 * self.bus.lag)
+
+    @contextmanager
+    def _waiting(self, unit: ModbusUnit) -> Iterator[float]:
+        """Ask the link for the device's pauses, and give their length.
 
         A guess at what a device is must not slow the link down afterwards. Nothing
         is withdrawn that we did not ask for: another integration may have.
         """
-        pause, delay = self.manners.pause, self.manners.connect_delay
+        manners = self.manners
+        pause = 0 if manners.guess else manners.pause
+        delay = manners.connect_delay
+        if manners.guess and unit.connected:
+            delay = 0
         if pause:
             unit.set_message_spacing(pause)
         if delay:
             unit.require_connect_delay(delay)
+        if manners.timeout > _LINK_TIMEOUT:
+            unit.require_timeout(manners.timeout)
         try:
-            yield
+            yield pause + (0 if unit.connected else delay)
         finally:
-            if self.manners.guess and pause:
-                unit.set_message_spacing(0)
-            if self.manners.guess and delay:
+            if manners.guess and delay:
                 unit.require_connect_delay(None)
 
-    async def _recover(self, unit: ModbusUnit, error: Exception) -> None:
+    async def _recover(self, unit: ModbusUnit, error: Exception) -> BaseException:
         """Drop the link, or a late or torn reply would answer the next request."""
-        if isinstance(error, TimeoutError):
-            if not unit.connected:
-                raise ModbusConnectionError from error
-            if not (self.likely or self.bus.rtu):
-                return
-        with suppress(ModbusConnectionError):
-            await unit.disconnect()
+        if (task := asyncio.current_task()) and task.cancelling():
+            # pymodbus reports being cancelled as a time-out.
+            return asyncio.CancelledError()
+        silent = isinstance(error, TimeoutError)
+        if silent and not unit.connected:
+            return ModbusConnectionError()
+        # The reply of a unit that is not asked again cannot pass for another's.
+        if self.likely or not silent:
+            with suppress(ModbusConnectionError):
+                await unit.disconnect()
+            self.bus.dropped_at = _clock()
+            if self.bus.rtu:
+                self.bus.silent_at[self.unit_id] = _clock()
+        return ModbusTimeoutError() if silent else ModbusProtocolError()

@@ -1,25 +1,29 @@
 """Find out what answers at an address. This only reads."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Awaitable, Callable, Sequence
+from dataclasses import dataclass, field, replace
 
-from modbus_connection import ModbusExceptionError
+from modbus_connection import ModbusConnectionError, ModbusExceptionError
 
 from ..battery.snapshot import Bank
 from ..errors import NoAnswerError, StewardError
-from .bus import NO_SUCH_UNIT, Bus, Manners, SilenceError, explaining_link_errors
-from .device import Device
+from .bus import Bus, Manners, SilenceError, explaining_link_errors
+from .device import Device, signs_of_life
 from .profile.device import ProfileDevice
-from .profile.finding import PROBE_TIMEOUT
 from .profile.library import AUTO, SUNSPEC, Library
 from .profile.model import Profile
-from .profile.recognition import Examiner
-from .sunspec.device import BASE_ADDRESSES, SunSpecDevice
+from .profile.recognition import Examiner, Question
+from .sunspec.chain import BASE_ADDRESSES, has_marker
+from .sunspec.device import SunSpecDevice
 
 _SUNSPEC_ORDER = 35
-_SUNSPEC_MARKER = [0x5375, 0x6E53]
+
+# Most devices leave some questions unanswered, and waiting is what takes the time.
+_QUICK_TIMEOUT = 0.6
+_PATIENT_TIMEOUT = 2.0
+_PATIENT_SILENCES = 2
+"""How often to wait long for a first reply, which shows how slow the device is."""
 _CHOSEN_TIMEOUT = 3.0
-_SIGNS_OF_LIFE = ("soc", "voltage", "power", "temperature")
 
 
 @dataclass(frozen=True)
@@ -40,102 +44,141 @@ class Detector:
     library: Library
     now: float
     progress: Callable[[float], None] = lambda share: None
-    _answered: bool = False
-    _sunspec_failure: StewardError | None = None
+    _replies_before: int = field(default=0, init=False)
+    _unanswered: set[Question] = field(default_factory=set, init=False)
+    _least_patience: float = field(default=_QUICK_TIMEOUT, init=False)
+    _near_miss: StewardError | None = field(default=None, init=False)
+    """Why a device that was recognised gave no battery."""
 
     async def detect(self, choice: str) -> Detected:
         """Recognise the device as one of the owner's choice, or as any with `auto`."""
+        self._replies_before = self.bus.answers + self.bus.refusals
         with explaining_link_errors():
-            if choice == SUNSPEC:
-                found = await self._sunspec(_CHOSEN_TIMEOUT)
-            elif choice == AUTO:
+            if choice == AUTO:
                 found = await self._any()
             else:
-                found = await self._in_family(self.library.family(choice))
+                self._least_patience = _CHOSEN_TIMEOUT
+                found = await self._chosen(choice)
         if found:
+            self.progress(1)
             return found
-        if self._sunspec_failure:
-            raise self._sunspec_failure
-        if not (self._answered or self.bus.answers):
+        if self._near_miss:
+            raise self._near_miss
+        if not self._alive:
             raise NoAnswerError("no_answer")
         raise StewardError("unknown_device" if choice == AUTO else "profile_mismatch")
 
+    @property
+    def _alive(self) -> bool:
+        return self.bus.answers + self.bus.refusals > self._replies_before
+
+    @property
+    def _patience(self) -> float:
+        unheard = not self._alive and len(self._unanswered) < _PATIENT_SILENCES
+        return self.bus.patience(max(self._least_patience, unheard * _PATIENT_TIMEOUT))
+
     async def _any(self) -> Detected | None:
-        profiles = [p for p in self.library.profiles.values() if p.recognise]
-        profiles.sort(key=lambda profile: profile.detection_order)
+        profiles = _in_order(list(self.library.profiles.values()))
         before = [p for p in profiles if p.detection_order < _SUNSPEC_ORDER]
         order = [*before, None, *profiles[len(before) :]]
-        silent: set[object] = set()
+        found = await self._first_of(order, 0, 0.8)
+        if not (found or self._near_miss) and self._alive and self._unanswered:
+            # Something is there, and may have been slow or have lost a request.
+            self._unanswered, self._least_patience = set(), _PATIENT_TIMEOUT
+            found = await self._first_of(order, 0.8, 1)
+        return found
+
+    async def _first_of(
+        self, order: Sequence[Profile | None], start: float, end: float
+    ) -> Detected | None:
+        """Try each in turn. None stands for SunSpec."""
         for tried, profile in enumerate(order):
-            self.progress(tried / len(order))
+            self.progress(start + (end - start) * tried / len(order))
             if profile is None:
-                if found := await self._sunspec(PROBE_TIMEOUT):
-                    return found
-            elif await self._recognises(profile, PROBE_TIMEOUT, silent):
-                return await self._read(profile)
+                found = await self._sunspec()
+            elif await self._recognises(profile):
+                found = await self._read(profile)
+            else:
+                continue
+            if found:
+                return found
         return None
 
-    async def _in_family(self, family: Sequence[Profile]) -> Detected | None:
-        silent: set[object] = set()
-        for profile in family:
-            if profile.recognise and await self._recognises(
-                profile, _CHOSEN_TIMEOUT, silent
-            ):
-                return await self._read(profile)
-        if silent and not (self._answered or self.bus.answers):
+    async def _chosen(self, choice: str) -> Detected | None:
+        if choice == SUNSPEC:
+            return await self._sunspec()
+        family = self.library.family(choice)
+        if found := await self._first_of(_in_order(family), 0, 0.8):
+            return found
+        if self._near_miss or (self._unanswered and not self._alive):
             return None
         # The owner may know better. An unrecognised device is read but never written.
-        best, best_score = None, 0
+        readable = []
         for profile in family:
-            try:
-                found = await self._read(profile)
-            except NoAnswerError:
-                continue
-            score = sum(bool(getattr(found.bank, name)) for name in _SIGNS_OF_LIFE)
-            if score > best_score:
-                best, best_score = found, score
-        return best
+            if found := await self._read(profile):
+                if found.bank.soc and found.bank.voltage:
+                    return found
+                readable.append(found)
+        if family[0].recognise:
+            self._near_miss = None
+        return max(readable, key=lambda found: signs_of_life(found.bank), default=None)
 
-    async def _recognises(
-        self, profile: Profile, patience: float, silent: set[object]
-    ) -> bool:
-        first = profile.recognise[0]
-        question = (
-            first.register or (first.any_of and first.any_of[0].register) or profile.key
+    async def _recognises(self, profile: Profile) -> bool:
+        manners = replace(profile.manners, timeout=self._patience, guess=True)
+        examiner = Examiner(
+            profile, self.bus, self.unit_id, manners, unanswered=self._unanswered
         )
-        if question in silent:
-            return False
-        manners = replace(profile.manners, timeout=patience, guess=True)
-        examiner = Examiner(profile, self.bus, self.unit_id, manners)
+        return await self._yes(examiner.passes(profile.recognise))
+
+    async def _yes(self, question: Awaitable[bool]) -> bool:
         try:
-            recognised = await examiner.passes(profile.recognise)
-        except SilenceError:
-            silent.add(question)
+            return await question
+        except SilenceError, ModbusExceptionError:
             return False
-        except ModbusExceptionError:
+        except ModbusConnectionError:
+            # Some devices hang up on a question that they do not understand.
+            if not self._alive:
+                raise
             return False
-        self._answered = True
-        return recognised
 
-    async def _read(self, profile: Profile) -> Detected:
+    async def _read(self, profile: Profile) -> Detected | None:
         device = ProfileDevice(profile, self.bus, self.unit_id)
-        return Detected(profile.key, device, await device.read(self.now))
+        return await self._first_read(profile.key, device)
 
-    async def _sunspec(self, patience: float) -> Detected | None:
-        unit = self.bus.unit(self.unit_id, Manners(timeout=patience))
-        for base in BASE_ADDRESSES:
+    async def _first_read(self, key: str, device: Device) -> Detected | None:
+        try:
             try:
-                marker = await unit.read("holding", base, 2)
-            except SilenceError:
-                continue
-            except ModbusExceptionError as error:
-                self._answered |= error.exception_code not in NO_SUCH_UNIT
-                continue
-            if marker == _SUNSPEC_MARKER:
+                bank = await device.read(self.now)
+            except NoAnswerError as error:
+                if error.key != "no_answer" or not self._alive:
+                    raise
+                bank = await device.read(self.now)
+            if not any(map(signs_of_life, (bank, *bank.modules))):
+                raise NoAnswerError("no_battery")
+        except StewardError as error:
+            self._near_miss = self._near_miss or error
+            return None
+        return Detected(key, device, bank)
+
+    async def _sunspec(self) -> Detected | None:
+        for base in BASE_ADDRESSES:
+            if await self._yes(self._has_marker(base)):
                 device = SunSpecDevice(self.bus, self.unit_id, bases=[base])
-                try:
-                    return Detected(SUNSPEC, device, await device.read(self.now))
-                except StewardError as error:
-                    self._sunspec_failure = error
-                    break
+                return await self._first_read(SUNSPEC, device)
         return None
+
+    async def _has_marker(self, base: int) -> bool:
+        question: Question = (self.unit_id, "holding", base)
+        if question in self._unanswered:
+            return False
+        manners = Manners(timeout=self._patience, guess=True)
+        try:
+            return await has_marker(self.bus.unit(self.unit_id, manners), base)
+        except SilenceError:
+            self._unanswered.add(question)
+            raise
+
+
+def _in_order(profiles: Sequence[Profile]) -> list[Profile]:
+    recognisable = (profile for profile in profiles if profile.recognise)
+    return sorted(recognisable, key=lambda profile: profile.detection_order)

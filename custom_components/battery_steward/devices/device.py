@@ -7,10 +7,12 @@ from typing import Any, Protocol
 
 from ..battery.plausible import plausible
 from ..battery.snapshot import Bank, Module, Readings
-from ..errors import StewardError
+from ..errors import OtherDeviceError, StewardError
 from .limit import Limit
 
 MAX_MODULES = 256
+MODULES_IN_ONE_STEP = 32
+"""How many are worked out before the event loop gets a turn."""
 QUANTITIES = tuple(field.name for field in fields(Readings))
 
 
@@ -37,6 +39,13 @@ class Device(Protocol):
         """Give what may be written to it."""
 
 
+def same_device(expected: str | None, serial: str | None) -> bool:
+    """Say whether a device has shown that it is ours. Raise if it is another."""
+    if expected is not None and serial not in (None, expected):
+        raise OtherDeviceError
+    return expected in (None, serial)
+
+
 def usable_serial(text: str | None) -> str | None:
     """Drop the placeholders, such as all zeros, that stand in for a serial."""
     return text if text and len(set(text)) > 1 else None
@@ -44,28 +53,43 @@ def usable_serial(text: str | None) -> str | None:
 
 def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
     """Keep the plausible readings, and work out power where only V and A are given."""
-    readings = {name: plausible(name, values.get(name)) for name in QUANTITIES}
+    readings: dict[str, Any] = dict.fromkeys(QUANTITIES)
+    for name in readings.keys() & values.keys():
+        readings[name] = plausible(name, values[name])
     voltage, current = readings["voltage"], readings["current"]
     if readings["power"] is None and voltage is not None and current is not None:
         readings["power"] = plausible("power", voltage * current)
     return readings
 
 
+def refuse_too_many(count: int) -> None:
+    """Refuse a bank of more modules than we show."""
+    if count > MAX_MODULES:
+        raise StewardError("too_many_modules", count=count, limit=MAX_MODULES)
+
+
+def signs_of_life(readings: Readings) -> int:
+    """Count the main readings that are there. A map with no battery reads zeros."""
+    return sum(
+        map(
+            bool, (readings.soc, readings.voltage, readings.power, readings.temperature)
+        )
+    )
+
+
 def identified(modules: Sequence[Module]) -> tuple[Module, ...]:
     """Let modules go by their serial where it is unique, rather than by address."""
-    if len(modules) > MAX_MODULES:
-        raise StewardError("too_many_modules", count=len(modules), limit=MAX_MODULES)
+    refuse_too_many(len(modules))
     serials = Counter(module.serial for module in modules)
-    return tuple(
-        replace(
-            module,
-            address=module.address or module.id,
-            id=module.serial
-            if module.serial and serials[module.serial] == 1
-            else module.id,
+    named = []
+    for module in modules:
+        unique = module.serial if serials[module.serial] == 1 else None
+        identity, address = unique or module.id, module.address or module.id
+        as_it_is = (identity, address) == (module.id, module.address)
+        named.append(
+            module if as_it_is else replace(module, id=identity, address=address)
         )
-        for module in modules
-    )
+    return tuple(named)
 
 
 def as_one_module(bank: Readings, module_id: str, name: str) -> Module:

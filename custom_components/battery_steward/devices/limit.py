@@ -3,15 +3,15 @@
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
-from typing import Any, Protocol
+from typing import Any, Literal, Protocol
 
 from modbus_connection import ModbusExceptionError
 from modbus_connection.decode import decode_int16
 from modbus_connection.model import RegisterField
 from modbus_connection.model.fields import PackedBitsField
 
-from ..errors import StewardError
-from .bus import Unit, explaining_link_errors
+from ..errors import NoAnswerError, StewardError
+from .bus import NO_SUCH_UNIT, Unit, explaining_link_errors
 
 
 class LimitKind(StrEnum):
@@ -57,6 +57,8 @@ class Limit:
     verify: Callable[[], Awaitable[None]]
     """Raises unless the device is still the one that was set up."""
     step: float = 1
+    measures: Literal["current", "power"] | None = None
+    """What a gate limits, where that is known."""
     volatile: bool = False
     lapses_after: float | None = None
     first: tuple[ModeStep, ...] = ()
@@ -83,37 +85,91 @@ class RegisterSetting:
     unit: Unit
     register: RegisterField[Any]
     function_16: bool = False
-    _words: list[int] = field(default_factory=list, init=False)
-    _exponent: int | None = field(default=None, init=False)
 
     async def read(self) -> float | None:
-        """Read the value, in one request with its scale factor if it has one."""
-        register, scale_at = self.register, self.register.scale_register
-        end = register.address + register.count if scale_at is None else scale_at + 1
-        with explaining_link_errors():
-            words = await self.unit.read(
-                "holding", register.address, end - register.address
-            )
-        self._words = words[: register.count]
-        self._exponent = None if scale_at is None else decode_int16(words[-1:])
-        value: float | None = register.decode(self._words, self._exponent)
+        """Read the value, and its scale factor if it has one."""
+        words = await self._words(self.register.address, self.register.count)
+        value: float | None = self.register.decode(words, await self._exponent())
         return value
 
     async def write(self, value: float) -> None:
-        """Write with the scale factor and neighbouring bits of the read just before."""
-        register = self.register
-        try:
-            if isinstance(register, PackedBitsField):
-                words = [register.merge(self._words[0], value)]
-            else:
-                words = register.encode(value, self._exponent)
-        except (ValueError, OverflowError) as error:
-            raise StewardError("value_does_not_fit", value=value) from error
+        """Write the value, unless the register would wrap it or take it for none."""
+        words = await self._encoded(value)
         with explaining_link_errors():
             try:
                 await self.unit.write(
-                    register.address, words, function_16=self.function_16
+                    self.register.address, words, function_16=self.function_16
                 )
             except ModbusExceptionError as error:
+                if error.exception_code in NO_SUCH_UNIT:
+                    raise
                 code = int(error.exception_code or 0)
                 raise StewardError("write_refused", value=value, code=code) from error
+
+    async def _encoded(self, value: float) -> list[int]:
+        register, exponent = self.register, await self._exponent(twice=True)
+        try:
+            if isinstance(register, PackedBitsField):
+                word = await self._sure_word(register.address)
+                return [register.merge(word, round(value))]
+            words = register.encode(value, exponent)
+        except (ValueError, OverflowError) as error:
+            raise StewardError("value_does_not_fit", value=value) from error
+        coded = register.decode(words, exponent)
+        resolution = abs(getattr(register, "scale", 1)) * 10.0 ** (exponent or 0)
+        if coded is None or abs(coded - value) > resolution:
+            raise StewardError("value_does_not_fit", value=value)
+        return words
+
+    async def _exponent(self, *, twice: bool = False) -> int | None:
+        if (address := self.register.scale_register) is None:
+            return None
+        if twice:
+            return decode_int16([await self._sure_word(address)])
+        return decode_int16(await self._words(address, 1))
+
+    async def _sure_word(self, address: int) -> int:
+        """Read a word that goes into a write. One replayed reply must not spoil it."""
+        first, second = await self._words(address, 1), await self._words(address, 1)
+        if first != second:
+            raise NoAnswerError("no_answer")
+        return first[0]
+
+    async def _words(self, address: int, count: int) -> list[int]:
+        with explaining_link_errors():
+            return await self.unit.read("holding", address, count)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DirectedPower:
+    """A signed power, on a device that takes a direction and an unsigned power."""
+
+    direction: Setting
+    stop: float
+    charge: float
+    discharge: float
+    charge_power: Setting
+    discharge_power: Setting
+
+    async def read(self) -> float | None:
+        """Give the power that is asked for, discharging positive."""
+        direction = await self.direction.read()
+        if direction == self.stop:
+            return 0
+        if direction == self.discharge:
+            return await self.discharge_power.read()
+        power = await self.charge_power.read() if direction == self.charge else None
+        return None if power is None else -power
+
+    async def write(self, value: float) -> None:
+        """Set the power before the direction, so that no old power is ever obeyed."""
+        powers = {self.charge: self.charge_power, self.discharge: self.discharge_power}
+        wanted = self.discharge if value > 0 else self.charge if value else self.stop
+        before = await self.direction.read()
+        if before != wanted and before in powers:
+            # Leave no power behind for somebody else's next change of direction.
+            await powers[before].write(0)
+        if value:
+            await powers[wanted].write(abs(value))
+        if before != wanted:
+            await self.direction.write(wanted)

@@ -1,222 +1,219 @@
-"""Read a set of fields, so that a register the device lacks costs only its value."""
+"""Read a set of points, so that a register the device lacks costs only its value."""
 
 import logging
 from collections.abc import Mapping, Sequence
-from copy import copy
-from dataclasses import dataclass
-from typing import Any, NamedTuple, cast
+from itertools import batched
 
-from modbus_connection import ModbusExceptionError, ModbusUnit
+from modbus_connection import ModbusExceptionError
 from modbus_connection.exceptions import ReadBlock
-from modbus_connection.model import ManualComponent, RegisterField
-from modbus_connection.model.fields import StringField
+from modbus_connection.model import ManualComponent, StringField
 
-from .bus import SilenceError, Table, Unit
+from ..battery.plausible import PLAUSIBLE
+from .bus import SilenceError, Unit
+from .holes import DEVICE_FAILURE, REFUSALS, Holes, Refusal
+from .points import Point, Span, Values, clean_text, plan
 
 _LOGGER = logging.getLogger(__name__)
 
-# Function, address, value, failure: what devices answer for a register they lack.
-_REFUSALS = (1, 2, 3, 4)
-_READS_BETWEEN_RETRIES = 30
-# Asking for these costs a time-out and a new connection.
-_READS_BETWEEN_SILENT_RETRIES = 720
-
-type Values = dict[str, Any]
-
-
-@dataclass(frozen=True)
-class Point:
-    """A field and the table it is in."""
-
-    field: RegisterField[Any]
-    table: Table = "holding"
-    private: bool = False
+# The library plans and decodes a component in one step of the event loop.
+_POINTS_IN_A_BATCH = 400
+_READS_BETWEEN_SLOW_READS = 6
+_FAILURES_BETWEEN_SECOND_LOOKS = 6
+_PASSING_FAULTS = 3
+_WITNESSES = 3
+_LOGGED_ADDRESSES = 10
 
 
-class _Span(NamedTuple):
-    table: Table
-    address: int
-    size: int
+class _Batch:
+    """Points that are planned together."""
 
+    def __init__(self, unit: Unit, points: Mapping[str, Point]) -> None:
+        self.points = points
+        self.components: dict[bool, ManualComponent] = {}
+        """With the slow points, and without."""
+        self.values: Values = dict.fromkeys(points)
+        self.spans = sorted({span for point in points.values() for span in point.spans})
+        self.texts = [k for k, p in points.items() if isinstance(p.field, StringField)]
+        self._bounds = [
+            (key, *PLAUSIBLE[point.name])
+            for key, point in points.items()
+            if point.name in PLAUSIBLE
+        ]
+        self._odd: set[str] | None = None
+        unit.bus.private.update(
+            (unit.unit_id, point.table, address)
+            for point in points.values()
+            if point.name == "serial"
+            for address in unit.wire_addresses(point.field.address, point.field.count)
+        )
 
-def _spans(point: Point) -> list[_Span]:
-    spans = [_Span(point.table, point.field.address, point.field.count)]
-    if point.field.scale_register is not None:
-        spans.append(_Span(point.table, point.field.scale_register, 1))
-    return spans
-
-
-def clean_text(text: str) -> str | None:
-    """Keep what is printable of a device's text, up to its first NUL."""
-    printable = "".join(filter(str.isprintable, text.partition("\0")[0]))
-    return printable.strip() or None
+    def newly_odd(self) -> bool:
+        """Say whether a value has just turned implausible."""
+        values, before = self.values, self._odd
+        self._odd = {
+            key
+            for key, low, high in self._bounds
+            if (value := values[key]) is not None and not low <= value <= high
+        }
+        return before is not None and not self._odd <= before
 
 
 class Reader:
-    """Leaves planning and decoding to the library, and tells it where not to read."""
+    """Reads the same points again and again, and learns where not to read."""
 
     def __init__(self, unit: Unit, points: Mapping[str, Point]) -> None:
         self.unit = unit
-        self._holes: dict[_Span, int] = {}
-        """Refused spans, and the read at which each is tried again."""
-        self._cuts: set[_Span] = set()
-        """Spans that have to start a request, for something in the gap before them."""
-        self._reads = 0
-        self._ever_answered = False
+        self._holes = Holes(unit)
+        self._logged: set[Span] = set()
+        self._failures = 0
+        """How many reads in a row have failed."""
+        self._ever_read = False
+        self._failed_witnesses = 0
         self.use(points)
 
     def use(self, points: Mapping[str, Point]) -> None:
         """Read these from now on."""
         self._points = points
-        self._spans = sorted({span for p in points.values() for span in _spans(p)})
-        self._component: ManualComponent | None = None
-        self.unit.bus.private.update(
-            (self.unit.unit_id, point.table, address)
-            for point in points.values()
-            if point.private
-            for address in self.unit.wire_addresses(
-                point.field.address, point.field.count
-            )
-        )
+        self._batches: dict[int, _Batch] = {}
+        self._keys = list(batched(points, _POINTS_IN_A_BATCH, strict=False))
+        self._until_slow = 0
+        self._holes.optional = {p.spans[0] for p in points.values() if p.optional}
+        if self._holes.spans:
+            # A slot that has filled is asked afresh.
+            kept = {span for point in points.values() for span in point.spans}
+            self._holes.spans = {
+                s: h for s, h in self._holes.spans.items() if s in kept
+            }
 
     async def read(self) -> Values:
         """Give every point's value, or None where the device has none."""
-        self._reads += 1
-        await self._retry_holes()
-        holes_before = set(self._holes)
+        holes = self._holes
+        values: Values = {}
+        known = set(holes.spans)
+        answers = self.unit.bus.answers
         try:
-            values = await self._read_around_refusals()
+            if not self._failures and await holes.retry():
+                self._replan()
+            slow = self._until_slow <= 0
+            for index in range(len(self._keys)):
+                values |= await self._read_batch(self._batch(index), slow, answers)
         except BaseException:
-            self._forget(self._holes.keys() - holes_before)
+            if doubtful := holes.spans.keys() - known:
+                holes.spans = {
+                    s: h for s, h in holes.spans.items() if s not in doubtful
+                }
+                self._replan()
+            self._until_slow = 0
+            self._failures += 1
             raise
-        self._ever_answered = True
-        if found := self._holes.keys() - holes_before:
+        self._failures, self._ever_read = 0, True
+        self._until_slow = (_READS_BETWEEN_SLOW_READS if slow else self._until_slow) - 1
+        self._log(holes.spans.keys() - holes.optional - self._logged)
+        return values
+
+    def _batch(self, index: int) -> _Batch:
+        if index not in self._batches:
+            points = {key: self._points[key] for key in self._keys[index]}
+            self._batches[index] = _Batch(self.unit, points)
+        return self._batches[index]
+
+    def _replan(self) -> None:
+        for batch in self._batches.values():
+            batch.components.clear()
+
+    def _log(self, holes: set[Span]) -> None:
+        if holes:
+            self._logged |= holes
+            addresses = [
+                self.unit.wire_addresses(s.address, 1)[0] for s in sorted(holes)
+            ]
             _LOGGER.info(
-                "Unit %s lacks the registers at %s; reading on without them",
+                "Unit %s lacks %s registers, from %s; reading on without them",
                 self.unit.unit_id,
-                [self.unit.wire_addresses(s.address, 1)[0] for s in sorted(found)],
+                len(addresses),
+                addresses[:_LOGGED_ADDRESSES],
             )
-        for key, point in self._points.items():
-            if isinstance(point.field, StringField) and values.get(key) is not None:
-                values[key] = clean_text(values[key])
-        return dict.fromkeys(self._points) | values
 
-    async def _read_around_refusals(self) -> Values:
-        answers_before = self.unit.bus.answers
-        failures = 0
+    async def _read_batch(self, batch: _Batch, slow: bool, answers: int) -> Values:
+        await self._read_around_refusals(batch, slow, answers)
+        if batch.newly_odd():
+            # A replayed reply also spoils the neighbours that happen to look right.
+            await self._read_around_refusals(batch, slow, answers)
+            batch.newly_odd()
+        return batch.values
+
+    async def _read_around_refusals(
+        self, batch: _Batch, slow: bool, answers: int
+    ) -> None:
+        holes, rounds = self._holes, 0
         while True:
-            self._component = self._component or self._plan()
             try:
-                return await self._component.async_update(notify=False)
-            except ModbusExceptionError as error:
-                if error.exception_code not in _REFUSALS or error.block is None:
+                return await self._update(batch, slow)
+            except (ModbusExceptionError, SilenceError) as error:
+                passing = isinstance(error, ModbusExceptionError) and (
+                    error.exception_code not in REFUSALS
+                )
+                # Each round finds a hole or a cut, unless the faults are passing ones.
+                rounds += 1
+                if passing or rounds > _PASSING_FAULTS + len(holes.spans) + len(
+                    holes.cuts
+                ):
                     raise
-                failure: Exception = error
-                block = error.block
-            except SilenceError as error:
-                if not await self._is_awake(error.block, answers_before):
-                    raise
-                failure, block = error, error.block
-            # Each round finds a hole or a cut, unless the faults are passing ones.
-            failures += 1
-            if failures > 3 + len(self._holes) + len(self._cuts):
+                await self._explore(batch, error, self.unit.bus.answers > answers)
+
+    async def _update(self, batch: _Batch, slow: bool) -> None:
+        if slow not in batch.components:
+            points = {k: p for k, p in batch.points.items() if slow or not p.slow}
+            holes = self._holes
+            batch.components[slow] = plan(self.unit, points, holes.spans, holes.cuts)
+            batch.values |= dict.fromkeys(points)
+        read = await batch.components[slow].async_update(notify=False)
+        for key in batch.texts:
+            if key in read:
+                read[key] = clean_text(read[key])
+        batch.values |= read
+
+    async def _explore(self, batch: _Batch, failure: Refusal, answered: bool) -> None:
+        holes = self._holes
+        open_spans = [span for span in batch.spans if span not in holes.spans]
+        refused = [span for span in open_spans if _inside(span, failure.block)]
+        witness = None
+        if (
+            isinstance(failure, SilenceError)
+            or failure.exception_code == DEVICE_FAILURE
+            or (self._ever_read and not answered)
+        ):
+            witness = await self._witness(open_spans, refused, failure, answered)
+        if refusal := await holes.refusal(refused):
+            await holes.explore(refused, refusal, witness)
+            self._replan()
+            if len(self._keys) == 1 and holes.spans.keys() >= set(batch.spans):
                 raise failure
-            if await self._refusal(self._within(block)) is None:
-                continue
-            await self._explore(self._within(block), isinstance(failure, SilenceError))
-            self._component = None
-            if self._holes.keys() >= set(self._spans):
-                self._forget(set(self._holes))
-                raise failure
 
-    async def _is_awake(self, silent: ReadBlock, answers_before: int) -> bool:
-        """Tell a device that is silent on one block from one that is gone."""
-        suspect = self.unit.bus.answers > answers_before or (
-            self.unit.likely and not self._ever_answered
-        )
-        skipped = {*self._within(silent), *self._holes}
-        others = [span for span in self._spans if span not in skipped]
-        return suspect and bool(others) and await self._refusal(others[:1]) is None
+    async def _witness(
+        self,
+        spans: Sequence[Span],
+        refused: Sequence[Span],
+        failure: Refusal,
+        answered: bool,
+    ) -> Span:
+        """Tell a device that fails on one block from one that is asleep or gone."""
+        # A look costs another time-out, so a device that is gone is seldom given one.
+        due = self._failures % _FAILURES_BETWEEN_SECOND_LOOKS == self._ever_read
+        looks = answered or due if isinstance(failure, SilenceError) else _WITNESSES
+        others = sorted({*spans} - {*refused}) or spans
+        for _ in range(min(looks, len(others))):
+            witness = others[self._failed_witnesses % len(others)]
+            if await self._holes.refusal([witness]) is None:
+                return witness
+            # A prime, to get away from a whole block that is missing.
+            self._failed_witnesses += 101
+        raise failure
 
-    def _within(self, block: ReadBlock) -> list[_Span]:
-        return [
-            span
-            for span in self._spans
-            if span.table == block.space
-            and block.address <= span.address <= block.address + block.count - span.size
-            and span not in self._holes
-        ]
 
-    async def _refusal(self, spans: Sequence[_Span]) -> Exception | None:
-        """Read these in one request, and give the refusal if there is one."""
-        start = spans[0].address
-        end = max(span.address + span.size for span in spans)
-        try:
-            await self.unit.read(spans[0].table, start, end - start)
-        except ModbusExceptionError as error:
-            if error.exception_code not in _REFUSALS:
-                raise
-            return error
-        except SilenceError as error:
-            return error
-        return None
-
-    async def _explore(self, refused: Sequence[_Span], silent: bool) -> None:
-        """Halve a refused run until the spans or the gap to blame are found."""
-        if len(refused) == 1:
-            self._remember(refused[0], silent)
-            return
-        halves = refused[: len(refused) // 2], refused[len(refused) // 2 :]
-        blamed = False
-        for half in halves:
-            if failure := await self._refusal(half):
-                if isinstance(failure, SilenceError) and not silent:
-                    raise failure
-                blamed = True
-                await self._explore(half, isinstance(failure, SilenceError))
-        if not blamed:
-            self._cuts.add(halves[1][0])
-
-    def _remember(self, hole: _Span, silent: bool) -> None:
-        wait = _READS_BETWEEN_SILENT_RETRIES if silent else _READS_BETWEEN_RETRIES
-        self._holes[hole] = self._reads + wait
-
-    def _forget(self, holes: set[_Span]) -> None:
-        for hole in holes:
-            del self._holes[hole]
-            self._component = None
-
-    async def _retry_holes(self) -> None:
-        for hole in [hole for hole, due in self._holes.items() if due <= self._reads]:
-            if failure := await self._refusal([hole]):
-                self._remember(hole, isinstance(failure, SilenceError))
-            else:
-                self._forget({hole})
-
-    def _plan(self) -> ManualComponent:
-        manners = self.unit.manners
-        runs: dict[Table, list[tuple[int, int]]] = {"holding": [], "input": []}
-        broken = True
-        for span in self._spans:
-            if span in self._holes:
-                broken = True
-                continue
-            table, last = runs[span.table], span.address + span.size - 1
-            gap = span.address - table[-1][1] - 1 if table else 0
-            apart = broken or span in self._cuts or gap > manners.max_gap
-            if table and (gap < 0 or not apart):
-                table[-1] = (table[-1][0], max(last, table[-1][1]))
-            else:
-                table.append((span.address, last))
-            broken = False
-        component = ManualComponent(
-            cast(ModbusUnit, self.unit),
-            max_span=manners.max_block,
-            holding_ranges=tuple(runs["holding"]),
-            input_ranges=tuple(runs["input"]),
-        )
-        for key, point in self._points.items():
-            if self._holes.keys().isdisjoint(_spans(point)):
-                # A copy, because the component writes its key into the field.
-                component.add(key, copy(point.field), space=point.table)
-        return component
+def _inside(span: Span, block: ReadBlock | None) -> bool:
+    return (
+        block is not None
+        and span.table == block.space
+        and block.address <= span.address <= block.address + block.count - span.size
+    )

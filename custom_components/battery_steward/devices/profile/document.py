@@ -21,10 +21,10 @@ type Path = tuple[Hashable, ...]
 
 
 class ProfileError(StewardError):
-    """A profile has a mistake."""
+    """A profile has a mistake. Each cause has a message of its own."""
 
-    def __init__(self, file: str, line: int, cause: str) -> None:
-        super().__init__("bad_profile", file=file, line=line, cause=cause)
+    def __init__(self, file: str, line: int, cause: str, **details: object) -> None:
+        super().__init__(f"profile_{cause}", file=file, line=line, **details)
 
 
 @dataclass(frozen=True)
@@ -35,12 +35,14 @@ class Document:
     data: Any
     lines: dict[Path, int]
 
-    def error(self, path: Sequence[Hashable], cause: str) -> ProfileError:
+    def error(
+        self, path: Sequence[Hashable], cause: str, **details: object
+    ) -> ProfileError:
         """Blame the line of this path, or of the nearest parent that is in the file."""
         parents = (tuple(path[:length]) for length in range(len(path), -1, -1))
         line = next((self.lines[p] for p in parents if p in self.lines), 1)
         place = ".".join(part for part in path if isinstance(part, str))
-        return ProfileError(self.file, line, f"{place}: {cause}" if place else cause)
+        return ProfileError(self.file, line, cause, place=place or self.file, **details)
 
 
 def _decoded(content: bytes) -> str:
@@ -59,7 +61,7 @@ def _decoded(content: bytes) -> str:
 def parse(file: str, content: bytes) -> Document:
     """Parse a file, or say on which line it is wrong."""
     if len(content) > MAX_BYTES:
-        raise ProfileError(file, 1, "the file is larger than 1 MB")
+        raise ProfileError(file, 1, "too_large")
     # No-break spaces come with indentation that was copied from a web page.
     text = _decoded(content).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
     try:
@@ -67,16 +69,18 @@ def parse(file: str, content: bytes) -> Document:
         root = yaml.compose(text, Loader=_Parser)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        cause = str(error.problem)
         if "\t" in "".join(text.splitlines()[line - 1 : line]):
-            cause = "YAML is indented with spaces, not tabs"
-        raise ProfileError(file, line, cause) from error
+            raise ProfileError(file, line, "tab") from error
+        if error.context_mark and "flow" in str(error.context):
+            # A bracket was left open there; the parser stumbles only further down.
+            line = error.context_mark.line + 1
+        raise ProfileError(file, line, "syntax", problem=error.problem) from error
     except yaml.YAMLError as error:
         stray = re.search(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]", text)
         line = text.count("\n", 0, stray.start()) + 1 if stray else 1
-        raise ProfileError(file, line, "this is not a text file") from error
+        raise ProfileError(file, line, "not_text") from error
     if root is None:
-        raise ProfileError(file, 1, "the file is empty")
+        raise ProfileError(file, 1, "empty")
     builder = _Builder(file)
     return Document(file, builder.build(root, ()), builder.lines)
 
@@ -87,15 +91,15 @@ def _refuse_excess(file: str, text: str) -> None:
     for count, event in enumerate(yaml.parse(text, Loader=_Parser)):
         depth += isinstance(event, yaml.CollectionStartEvent)
         depth -= isinstance(event, yaml.CollectionEndEvent)
-        _check_size(file, event.start_mark.line + 1, count, depth)
+        line = event.start_mark.line + 1 if event.start_mark else 1
+        _check_size(file, line, count, depth)
 
 
 def _check_size(file: str, line: int, count: int, depth: int) -> None:
     if depth > _MAX_DEPTH:
-        raise ProfileError(file, line, f"nested more than {_MAX_DEPTH} levels deep")
+        raise ProfileError(file, line, "too_deep", most=_MAX_DEPTH)
     if count > _MAX_VALUES:
-        cause = f"more than {_MAX_VALUES} values, with aliases written out"
-        raise ProfileError(file, line, cause)
+        raise ProfileError(file, line, "too_many_values", most=_MAX_VALUES)
 
 
 class _Builder:
@@ -128,28 +132,27 @@ class _Builder:
         for key_node, value_node in node.value:
             key, line = key_node.value, key_node.start_mark.line + 1
             if not isinstance(key, str):
-                raise ProfileError(self._file, line, "a key has to be a name")
+                raise ProfileError(self._file, line, "key_not_name")
             if key in own:
-                raise ProfileError(self._file, line, f"{key[:40]} is given twice")
+                raise ProfileError(self._file, line, "key_twice", name=key[:40])
             self.lines[*path, key] = line
             own[key] = self.build(value_node, (*path, key), depth + 1)
         merged = own.pop("<<", {})
         if not isinstance(merged, dict):
-            raise ProfileError(
-                self._file, self.lines[*path, "<<"], "<< takes one mapping"
-            )
+            raise ProfileError(self._file, self.lines[*path, "<<"], "merge")
         return merged | own
 
     def _scalar(self, node: yaml.Node, line: int) -> Any:
         text = node.value
         if len(text) > _MAX_SCALAR_LENGTH:
-            raise ProfileError(self._file, line, "this value is too long")
+            raise ProfileError(self._file, line, "value_too_long")
         if node.tag.endswith(":int") and text.isdecimal():
             # Register tables pad with zeros, which YAML would take for octal.
             return int(text)
-        if node.tag.endswith((":str", ":timestamp")):
+        # A colon makes a number one of base 60, which no register table means.
+        if node.tag.endswith((":str", ":timestamp")) or ":" in text:
             return text
         try:
             return self._scalars.construct_object(node, deep=True)
-        except (yaml.YAMLError, ValueError, LookupError) as error:
-            raise ProfileError(self._file, line, f"cannot read {text!r}") from error
+        except (yaml.YAMLError, ValueError, LookupError, TypeError) as error:
+            raise ProfileError(self._file, line, "bad_value", value=text) from error

@@ -4,9 +4,10 @@ from collections.abc import Callable, Mapping
 from math import copysign
 from typing import Protocol
 
-from ..reader import Values
+from ..points import Values
 from .finding import Found
 
+_SUNGROW_CHARGING = 0b10
 _CLEAR_CURRENT = 2
 _VOTES_TO_SETTLE_SIGN = 3
 
@@ -20,11 +21,16 @@ class Driver(Protocol):
 
 def _sungrow(bank: Values, modules: list[Found]) -> None:
     """Take only magnitudes from the registers whose sign depends on the firmware."""
-    state = int(bank.get("extra_state") or 0)
-    if "power" not in bank and "extra_power" in bank and "extra_state" in bank:
-        bank["power"] = copysign(bank["extra_power"], -1 if state & 0b10 else 1)
-    if "current" in bank:
-        bank["current"] = copysign(bank["current"], bank.get("power", 1))
+    sign = None
+    if bank.get("power"):
+        sign = copysign(1, bank["power"])
+    elif "extra_state" in bank:
+        sign = -1 if int(bank["extra_state"]) & _SUNGROW_CHARGING else 1
+        # A WiNet-S gives 0 for a register that the inverter lacks.
+        if "extra_power" in bank:
+            bank["power"] = sign * abs(bank["extra_power"])
+    if (current := bank.pop("current", None)) is not None and (sign or not current):
+        bank["current"] = (sign or 1) * abs(current)
 
 
 def _marstek_pv(bank: Values, modules: list[Found]) -> None:
@@ -75,14 +81,10 @@ def _eg4_master(bank: Values, modules: list[Found]) -> None:
         **{q: bank.pop(q, None) for q in ("cell_voltage_min", "cell_voltage_max")},
         "cell_count": bank.get("cell_count"),
     }
-    if (
-        packs
-        and capacity
-        and charge is not None
-        and -5 <= 100 * charge / capacity <= 105
-    ):
+    if packs and capacity and charge is not None:
+        soc = round(100 * charge / capacity)
         # The others' SOC is rounded, so the remainder can overshoot a little.
-        own["soc"] = min(max(round(100 * charge / capacity), 0), 100)
+        own["soc"] = min(max(soc, 0), 100) if -5 <= soc <= 105 else None
     bank["rated_capacity"] = full
     modules.insert(0, Found("master", 1, own))
 
@@ -95,7 +97,10 @@ def _eg4_capacities(bank: Values, others: float) -> tuple[float | None, float | 
         full = bank["extra_full"] + wraps * _EG4_WRAP
         for fewer in range(wraps + 1):
             remaining = bank["extra_remaining"] + fewer * _EG4_WRAP
-            if full > others and abs(100 * remaining / full - bank["soc"]) <= 1.5:
+            if (
+                full > max(others, 0)
+                and abs(100 * remaining / full - bank["soc"]) <= 1.5
+            ):
                 return round(full, 2), remaining
     return None, None
 

@@ -34,14 +34,15 @@ class Library:
         return self.profiles[key]
 
     def family(self, key: str) -> list[Profile]:
-        """Give a profile and its built-in relatives, such as deye and deye_hv."""
+        """Give a profile, and then the other built-in maps of the same maker."""
         chosen = self.get(key)
         return [chosen] + [
             profile
             for profile in self.profiles.values()
-            if chosen.built_in
+            if profile is not chosen
+            and chosen.built_in
             and profile.built_in
-            and profile.key.startswith(f"{key}_")
+            and profile.manufacturer == chosen.manufacturer
         ]
 
 
@@ -55,7 +56,7 @@ def _read(file: Path) -> Document:
         with file.open("rb") as stream:
             return parse(file.name, stream.read(MAX_BYTES + 1))
     except OSError as error:
-        raise ProfileError(file.name, 1, f"cannot be read: {error.strerror}") from error
+        raise ProfileError(file.name, 1, "unreadable", reason=error.strerror) from error
 
 
 def _with_base(document: Document) -> Any:
@@ -64,14 +65,16 @@ def _with_base(document: Document) -> Any:
         return data
     base = _files(_BUILT_IN).get(str(data["extends"]))
     if base is None:
-        raise document.error(["extends"], "this has to name a built-in profile")
+        raise document.error(
+            ["extends"], "choice", choices=", ".join(_files(_BUILT_IN))
+        )
     return extended(_with_base(_read(base)), data | {"extends": None})
 
 
 def load_profile(file: Path) -> Profile:
     """Read and check one file."""
     if file.stem in (AUTO, SUNSPEC):
-        raise ProfileError(file.name, 1, "this file name is reserved; choose another")
+        raise ProfileError(file.name, 1, "reserved_name")
     document = _read(file)
     builder = Builder(document, _with_base(document))
     return builder.profile(file.stem, built_in=file.parent == _BUILT_IN)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from ...battery.snapshot import Topology
 from ..bus import Manners
@@ -45,6 +46,18 @@ class Mode:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Direction:
+    """The register that gives an unsigned set point its sign, and its three codes."""
+
+    register: Register
+    stop: float
+    charge: float
+    discharge: float
+    charge_power: Register
+    """The limit's own register holds the power to discharge."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Writable:
     """A limit that may be written."""
 
@@ -57,6 +70,11 @@ class Writable:
     lapses_after: float | None
     first: tuple[Mode, ...]
     only_if: tuple[Check, ...]
+    measures: Literal["current", "power"] | None = None
+    """What a gate limits."""
+    direction: Direction | None = None
+    per_module: bool = False
+    """Whether its registers are the first module's, and each module has its own."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,13 +6,18 @@ from fnmatch import fnmatchcase
 from typing import Any
 
 from modbus_connection import ModbusExceptionError
+from modbus_connection.exceptions import ReadBlock
 
-from ..bus import NO_SUCH_UNIT, Bus, Manners
-from ..reader import clean_text
+from ..bus import Bus, Manners, SilenceError, Table
+from ..holes import REFUSALS
+from ..points import clean_text
 from .model import Check, Profile
 from .values import Placed, Register, Value
 
 _CELL_SUM_TOLERANCE = 0.03
+
+type Question = tuple[int, Table, int]
+"""A unit, and where a read starts on the wire."""
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,8 @@ class Examiner:
     unit_id: int
     manners: Manners
     likely: bool = True
+    unanswered: set[Question] | None = None
+    """Shared by the examiners of a search, so that each waits for it only once."""
 
     async def passes(self, checks: Sequence[Check]) -> bool:
         """Say whether every check holds, stopping at the first that fails."""
@@ -83,6 +90,9 @@ class Examiner:
     async def _words(self, register: Register) -> dict[tuple[str, int], int]:
         unit_id = self.unit_id if register.unit is None else register.unit
         unit = self.bus.unit(unit_id, self.manners, likely=self.likely)
+        question = unit_id, register.table, unit.wire_addresses(register.address, 1)[0]
+        if question in (self.unanswered or ()):
+            raise SilenceError(ReadBlock(register.table, register.address, 1))
         words: list[int] = []
         try:
             while (left := register.size - len(words)) > 0:
@@ -91,8 +101,12 @@ class Examiner:
                     register.table, register.address + len(words), count
                 )
         except ModbusExceptionError as error:
-            if error.exception_code in NO_SUCH_UNIT:
+            if error.exception_code not in REFUSALS:
                 raise
+        except SilenceError:
+            if self.unanswered is not None:
+                self.unanswered.add(question)
+            raise
         return {
             (register.table, register.address + n): word for n, word in enumerate(words)
         }

@@ -1,121 +1,142 @@
 """Modules in slots of one unit's register map."""
 
+import asyncio
+from contextlib import suppress
 from dataclasses import replace
-
-from modbus_connection import ModbusExceptionError
+from itertools import batched
 
 from ..bus import Bus
-from ..device import usable_serial
-from ..reader import Point, Reader, Values
-from .finding import ABSENCE, PROBE_TIMEOUT, SECONDS_BETWEEN_SEARCHES, Found, is_present
+from ..device import MAX_MODULES, MODULES_IN_ONE_STEP, refuse_too_many, usable_serial
+from ..points import Point, Values
+from ..reader import Reader
+from .finding import ABSENCE, PROBE_TIMEOUT, Found, Roster, is_present, keep_only
 from .model import Modules, Profile
 from .recognition import Examiner
 from .values import Placed
 
 # Where no register counts the modules: enough to see past one empty tower.
 _EMPTY_SLOTS_WATCHED = 4
-_SECONDS_BETWEEN_UNIT_SEARCHES = 20 * SECONDS_BETWEEN_SEARCHES
+# Many devices never show modules, and each search costs them time-outs.
+_SECONDS_UNTIL_NEXT_SEARCH = (5, 30, 120, 600)
+_MOST_READS_TO_SETTLE = 6
+
+
+def slot_at(address: str) -> int:
+    """Give the index of the slot in a module's address."""
+    return int(address.removeprefix("slot_")) - 1
 
 
 class SlotModules:
     """Reads occupied slots whole, and of empty ones only what would show a module."""
 
     def __init__(
-        self, profile: Profile, modules: Modules, bus: Bus, unit_id: int
+        self, profile: Profile, modules: Modules, bus: Bus, unit_id: int, roster: Roster
     ) -> None:
         self._profile, self._modules, self._bus = profile, modules, bus
+        self._unit_id, self._roster = unit_id, roster
+        keep_only(roster, [f"slot_{n + 1}" for n in range(len(modules.shifts))])
         self._signs = {name: modules.values[name] for name in modules.present}
-        self._count = Placed(
-            {"count": (modules.count_from,)} if modules.count_from else {}
-        )
+        count = {"count": (modules.count_from,)} if modules.count_from else {}
+        self._count = Placed(count)
         self._slots: dict[int, Placed] = {}
         self._serials: dict[int, str | None] = {}
         """The occupied slots."""
-        self._watched = 0
-        self._search_at: float | None = None
-        self._reader = None if modules.on_units else self._reader_on(unit_id)
+        self._watched = 1 if count else self._slots_to_watch(None, -1)
+        self._reader: Reader | None = None
+        self._failures = 0
+        self._failed_at = 0.0
 
     async def read(self, now: float) -> list[Found]:
-        """Read the modules that are there now."""
-        self._reader = self._reader or await self._find_unit(now)
-        if self._reader is None:
-            return []
-        try:
-            slots: dict[int, Values | None] = {**await self._read_settled(self._reader)}
-        except ABSENCE as error:
-            refused = isinstance(error, ModbusExceptionError)
-            if not (refused or self._modules.on_units):
-                raise
-            slots = dict.fromkeys(self._serials)
+        """Read the modules that are there now. When all are gone, they are offline."""
+        slots = await self._read_unless_hopeless(now)
+        if slots:
+            self._roster.clear()
+            self._roster.update(
+                {f"slot_{i + 1}": self._serials[i] or "" for i in slots}
+            )
         return [
-            Found(f"slot_{index + 1}", index + 1, values, self._serials[index])
-            for index, values in slots.items()
+            Found(address, index + 1, slots.get(index), self._roster[address] or None)
+            for index, address in sorted((slot_at(a), a) for a in self._roster)
         ]
+
+    async def _read_unless_hopeless(self, now: float) -> dict[int, Values]:
+        if self._failures and not (self._roster and self._reader):
+            wait = _SECONDS_UNTIL_NEXT_SEARCH[: self._failures][-1]
+            if abs(now - self._failed_at) < wait:
+                return {}
+        try:
+            self._reader = self._reader or await self._find_unit()
+            if self._reader:
+                slots = await self._read_settled(self._reader)
+                self._failures = 0
+                return slots
+        except ABSENCE:
+            if not self._profile.values:
+                raise
+        self._failures, self._failed_at = self._failures + 1, now
+        return {}
 
     async def _read_settled(self, reader: Reader) -> dict[int, Values]:
         """Read until twice in a row agree on who is there: one reply can be garbage."""
-        for _ in range(len(self._modules.shifts) + 2):
+        for _ in range(_MOST_READS_TO_SETTLE):
             read = await reader.read()
             count = self._count.pick(read).get("count")
-            slots = {
-                index: values
-                for index, placed in self._slots.items()
-                if is_present(values := placed.pick(read), self._modules.present)
-                and (not count or index < count)
-            }
+            slots = await self._occupied(read, count)
             serials = {
                 index: usable_serial(values.get("serial")) or self._serials.get(index)
                 for index, values in slots.items()
             }
             watched = self._slots_to_watch(count, max(slots, default=-1))
             if (serials, watched) == (self._serials, self._watched):
-                return slots
+                break
             self._serials, self._watched = serials, watched
-            reader.use(self._points())
+            reader.use(await self._points())
+        if count and len(slots) == MAX_MODULES:
+            refuse_too_many(int(count))
+        return slots
+
+    async def _occupied(self, read: Values, count: float | None) -> dict[int, Values]:
+        slots = {}
+        for some in batched(self._slots.items(), MODULES_IN_ONE_STEP, strict=False):
+            await asyncio.sleep(0)
+            for index, placed in some:
+                values = placed.pick(read)
+                counted = not count or index < count
+                if counted and is_present(values, self._modules.present):
+                    slots[index] = values
         return slots
 
     def _slots_to_watch(self, count: float | None, highest: int) -> int:
-        watched = (
-            int(count) if count and count > 0 else highest + 1 + _EMPTY_SLOTS_WATCHED
-        )
-        return min(watched, len(self._modules.shifts))
+        room = len(self._modules.shifts)
+        if count and count > 0:
+            return int(min(count, room))
+        if highest >= 0 and highest + 1 == self._watched:
+            return room
+        return min(highest + 1 + _EMPTY_SLOTS_WATCHED, room)
 
-    def _points(self) -> dict[str, Point]:
-        self._slots = {
-            index: Placed(
-                self._modules.values if index in self._serials else self._signs,
-                index,
-                shift,
-            )
-            for index, shift in enumerate(self._modules.shifts[: self._watched])
-        }
-        return {
-            key: point
-            for placed in (self._count, *self._slots.values())
-            for key, point in placed.points.get(None, {}).items()
-        }
+    async def _points(self) -> dict[str, Point]:
+        slots, points = {}, dict(self._count.points.get(None, {}))
+        for index, shift in enumerate(self._modules.shifts[: self._watched]):
+            empty = index not in self._serials
+            values = self._signs if empty else self._modules.values
+            slots[index] = Placed(values, index, shift, optional=empty)
+            points |= slots[index].points[None]
+            await asyncio.sleep(0)
+        self._slots = slots
+        return points
 
-    def _reader_on(self, unit_id: int) -> Reader:
-        self._watched = (
-            1 if self._modules.count_from else self._slots_to_watch(None, -1)
-        )
-        return Reader(self._bus.unit(unit_id, self._profile.manners), self._points())
-
-    async def _find_unit(self, now: float) -> Reader | None:
-        if (
-            self._search_at is not None
-            and abs(now - self._search_at) < _SECONDS_BETWEEN_UNIT_SEARCHES
-        ):
-            return None
-        self._search_at = now
-        manners = replace(self._profile.manners, timeout=PROBE_TIMEOUT)
+    async def _find_unit(self) -> Reader | None:
+        manners = self._profile.manners
+        if not self._modules.on_units:
+            return Reader(self._bus.unit(self._unit_id, manners), await self._points())
+        probing = replace(manners, timeout=self._bus.patience(PROBE_TIMEOUT))
         for unit_id in self._modules.on_units:
             examiner = Examiner(
-                self._profile, self._bus, unit_id, manners, likely=False
+                self._profile, self._bus, unit_id, probing, likely=False
             )
-            try:
+            with suppress(*ABSENCE):
                 if is_present(await examiner.read(self._signs), self._modules.present):
-                    return self._reader_on(unit_id)
-            except ABSENCE:
-                continue
+                    return Reader(
+                        self._bus.unit(unit_id, manners), await self._points()
+                    )
         return None

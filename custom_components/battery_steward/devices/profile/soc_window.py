@@ -1,21 +1,27 @@
 """True SOC for inverters that report it within their own min-to-max window."""
 
 from ...battery.plausible import plausible
-from ..reader import Values
+from ..points import Values
 
 
 class SocWindow:
     """Above the window the reading sticks at 100, so there the counters carry on."""
 
     def __init__(self) -> None:
+        self._window = 0.0, 100.0
         self._anchor: tuple[float, float] | None = None
         """The last SOC that could be read, and the net kWh discharged by then."""
 
     def true_soc(self, bank: Values) -> float | None:
         """Give the SOC on the scale of the whole battery."""
         level = plausible("soc", bank.get("soc"))
-        low, high = bank.get("soc_window_min", 0), bank.get("soc_window_max")
-        if level is None or high is None or not 0 <= low < high <= 100:
+        # A window that cannot be read is not being moved by us either.
+        low = bank.get("soc_window_min", self._window[0])
+        high = bank.get("soc_window_max", self._window[1])
+        if 0 <= low < high <= 100:
+            self._window = low, high
+        low, high = self._window
+        if level is None:
             return None
         soc: float = low + (high - low) * level / 100
         rated = plausible("rated_energy", bank.get("rated_energy"))

@@ -6,17 +6,32 @@ from dataclasses import replace
 
 from ..bus import Bus, SilenceError
 from ..device import usable_serial
-from ..reader import Reader, Values
-from .finding import ABSENCE, PROBE_TIMEOUT, SECONDS_BETWEEN_SEARCHES, Found, is_present
+from ..points import Values
+from ..reader import Reader
+from .finding import (
+    ABSENCE,
+    PROBE_TIMEOUT,
+    SECONDS_BETWEEN_SEARCHES,
+    Found,
+    Roster,
+    is_present,
+    keep_only,
+)
 from .model import Modules, Profile
 from .recognition import Examiner
 from .values import Placed
 
 _SILENCES_IN_FIRST_SEARCH = 3
-_SECONDS_FOR_FIRST_SEARCH = 8
+_SECONDS_FOR_FIRST_SEARCH = 3
 _PROBES_IN_LATER_SEARCH = 8
 _SECONDS_FOR_LATER_SEARCH = 0.5
+_SECONDS_BETWEEN_EARLY_SEARCHES = 9
 _UNLIKELY_UNIT = 241
+
+
+def unit_at(address: str) -> int:
+    """Give the unit id in a module's address."""
+    return int(address.removeprefix("unit_"))
 
 
 class UnitModules:
@@ -28,11 +43,10 @@ class UnitModules:
         modules: Modules,
         bus: Bus,
         unit_id: int,
-        roster: dict[str, str],
+        roster: Roster,
     ) -> None:
         self._profile, self._modules, self._bus = profile, modules, bus
         self._roster = roster
-        """The serial, or nothing, of each module by its address."""
         self._placed = Placed(modules.values)
         self._readers: dict[int, Reader] = {}
         self._silent: list[int] = []
@@ -48,24 +62,28 @@ class UnitModules:
             for unit in dict.fromkeys((unit_id, *modules.units))
             if unit not in taken
         )
+        keep_only(roster, [f"unit_{unit}" for unit in self._candidates])
+        self._untried = set() if roster else set(self._candidates)
         self._searched_at: float | None = None
         self._searches = 0
 
     @property
     def _known(self) -> list[int]:
-        return sorted(int(address.removeprefix("unit_")) for address in self._roster)
+        return sorted(map(unit_at, self._roster))
 
     async def read(self, now: float) -> list[Found]:
         """Read the modules on the roster, and now and then look for more."""
-        if not self._roster and self._searched_at is None:
-            await self._search_all()
+        if self._searched_at is None:
+            if not self._known:
+                await self._search_all()
             self._searched_at = now
         read = await self._read_known()
-        due = (
-            self._searched_at is None
-            or abs(now - self._searched_at) >= SECONDS_BETWEEN_SEARCHES
+        wait = (
+            _SECONDS_BETWEEN_EARLY_SEARCHES
+            if self._untried
+            else SECONDS_BETWEEN_SEARCHES
         )
-        if due and (read or not self._roster):
+        if abs(now - self._searched_at) >= wait and (read or not self._known):
             self._searched_at = now
             for unit in await self._search_some():
                 if values := await self._read(unit):
@@ -123,9 +141,11 @@ class UnitModules:
 
     async def _is_module(self, unit: int) -> bool:
         manners = self._profile.manners
-        if unit != self._own_unit:
-            manners = replace(manners, timeout=min(manners.timeout, PROBE_TIMEOUT))
-        examiner = Examiner(self._profile, self._bus, unit, manners, likely=False)
+        likely = unit == self._own_unit and not self._known
+        if not likely:
+            patience = min(manners.timeout, self._bus.patience(PROBE_TIMEOUT))
+            manners = replace(manners, timeout=patience)
+        examiner = Examiner(self._profile, self._bus, unit, manners, likely=likely)
         signs = {name: self._modules.values[name] for name in self._modules.present}
         return is_present(await examiner.read(signs), self._modules.present) and (
             await examiner.passes(self._modules.recognise)
@@ -140,6 +160,7 @@ class UnitModules:
         for unit in units:
             self._candidates.remove(unit)
             self._candidates.append(unit)
+            self._untried.discard(unit)
             try:
                 if await self._is_module(unit):
                     found.append(unit)
@@ -158,6 +179,7 @@ class UnitModules:
         )
         if len(found) == len(candidates) > 1 and await self._ignores_unit_id():
             found = found[:1]
+            self._candidates.clear()
         self._roster.update({f"unit_{unit}": "" for unit in found})
 
     async def _search_some(self) -> list[int]:
@@ -166,12 +188,14 @@ class UnitModules:
         self._searches += 1
         if self._searches % 2:
             # A new module most often gets the next id.
-            free.sort(key=lambda unit: unit - 1 not in known)
+            likeliest = {unit + 1 for unit in known} or {self._own_unit}
+            free.sort(key=lambda unit: unit not in likeliest)
         found = await self._search(
             free[:_PROBES_IN_LATER_SEARCH], 1, _SECONDS_FOR_LATER_SEARCH
         )
         if found and await self._ignores_unit_id():
             self._candidates.clear()
+            self._untried.clear()
             found = [] if known else found[:1]
         self._roster.update({f"unit_{unit}": "" for unit in found})
         return found

@@ -16,9 +16,19 @@ from modbus_connection.model import (
 
 from ...battery.plausible import PLAUSIBLE, plausible
 from ..bus import Table
-from ..reader import Point, Values
+from ..device import usable_serial
+from ..points import Point, Values
 
 WIDTHS = {"u16": 1, "i16": 1, "u32": 2, "i32": 2, "u64": 4, "i64": 4, "f32": 2}
+
+_SLOW = (
+    "model",
+    "firmware",
+    "cutoff_soc",
+    "reserve_soc",
+    "max_charge_power",
+    "max_discharge_power",
+)
 
 
 class _ScaledFloat(FloatField):
@@ -26,7 +36,9 @@ class _ScaledFloat(FloatField):
 
     def decode(self, words: list[int], scale_exponent: int | None = None) -> Any:
         raw = FloatField(0, count=2, word_order=self.word_order).decode(words)
-        return None if raw is None else round(raw * self.scale + self.offset, 5)
+        if raw is None or raw in (self.nan or ()):
+            return None
+        return round(raw * self.scale + self.offset, 5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,7 +93,7 @@ class Register:
             if self.bits:
                 yield PackedBitsField(address, *self.bits)
             elif self.type == "f32":
-                yield _ScaledFloat(address, **coding)
+                yield _ScaledFloat(address, nan=self.missing, **coding)
             else:
                 missing = [raw % (1 << 16 * width) for raw in self.missing]
                 signed = self.type.startswith("i")
@@ -96,7 +108,12 @@ class Placed:
     """Named values at the addresses of one bank or one module."""
 
     def __init__(
-        self, values: Mapping[str, Value], index: int = 0, shift: int = 0
+        self,
+        values: Mapping[str, Value],
+        index: int = 0,
+        shift: int = 0,
+        *,
+        optional: bool = False,
     ) -> None:
         self.points: dict[int | None, dict[str, Point]] = {}
         """By the unit that a register names, if it names one."""
@@ -105,7 +122,7 @@ class Placed:
             for choice, register in enumerate(registers):
                 points = {
                     f"{index}.{name}.{choice}.{n}": Point(
-                        field, register.table, name == "serial"
+                        field, register.table, name, name in _SLOW, optional
                     )
                     for n, field in enumerate(register.in_slot(index, shift).fields())
                 }
@@ -116,30 +133,35 @@ class Placed:
         """Give each name's value, from the first of its registers with a good one."""
         picked: Values = {}
         for name, choices in self._keys.items():
-            rows = [[read.get(key) for key in keys] for keys in choices]
             if name == "cell_voltages":
-                picked = _from_cells(rows[0]) | picked
+                rows = (_from_cells([read.get(k) for k in keys]) for keys in choices)
+                picked = next(filter(None, rows), {}) | picked
                 continue
-            found = [v for row in rows if (v := _one_of(name, row)) is not None]
-            good = [v for v in found if _is_good(name, v)]
-            if (value := next(iter(good or found), None)) is not None:
-                picked[name] = value
+            for keys in choices:
+                value = read.get(keys[0]) if len(keys) == 1 else _mean(name, keys, read)
+                if value is None:
+                    continue
+                if len(choices) == 1 or _is_good(name, value):
+                    picked[name] = value
+                    break
+                picked.setdefault(name, value)
         return picked
 
 
 def _is_good(name: str, value: Any) -> bool:
+    if name == "serial":
+        return usable_serial(value) is not None
     return name not in PLAUSIBLE or plausible(name, value) is not None
 
 
-def _one_of(name: str, row: list[Any]) -> Any:
-    if len(row) == 1:
-        return row[0]
-    good = [value for value in row if value is not None and _is_good(name, value)]
+def _mean(name: str, keys: list[str], read: Values) -> float | None:
+    good = [v for key in keys if (v := read.get(key)) is not None and _is_good(name, v)]
     return fmean(good) if good else None
 
 
 def _from_cells(row: list[Any]) -> Values:
-    cells = [voltage for voltage in row if plausible("cell_voltage_min", voltage)]
+    low, high = PLAUSIBLE["cell_voltage_min"]
+    cells = [voltage for voltage in row if voltage and low <= voltage <= high]
     if not cells:
         return {}
     values = {"cell_voltage_min": min(cells), "cell_voltage_max": max(cells)}

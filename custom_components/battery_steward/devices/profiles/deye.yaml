@@ -5,13 +5,13 @@ manufacturer: Deye
 topology: parallel
 nominal_cell_voltage: 3.2
 # After the rack batteries, whose current at address 0 can look like a type code.
-detection_order: 65
+detection_order: 50
 driver: deye_packs
 link: {timeout: 3, max_block: 40, max_gap: 10}
 registers: {missing: {u16: 0xFFFF}}
 recognise:
   - {address: 0, one_of: [5, 0x0500]}
-  - {address: 588, between: [0, 100]}
+  - any: [{address: 588, between: [0, 100]}, {address: 108, between: [0, 350]}]
 nameplate:
   serial: {address: 3, length: 5}
 # The inverter's own reading, else what the BMS told it.
@@ -20,8 +20,8 @@ bank:
   max_charge_current: {address: 212}
   max_discharge_current: {address: 213}
   temperature:
-    - {address: 586, scale: 0.1, offset: -100}
-    - {address: 217, scale: 0.1, offset: -100}
+    - {address: 586, scale: 0.1, offset: -100, missing: [0, 0xFFFF]}
+    - {address: 217, scale: 0.1, offset: -100, missing: [0, 0xFFFF]}
   voltage: [{address: 587, scale: 0.01}, {address: 215, scale: 0.01}]
   soc: [{address: 588, missing: [0, 0xFFFF]}, {address: 214}]
   power: {address: 590, type: i16}
@@ -42,4 +42,4 @@ modules:
     cell_voltage_max: {address: 10054, scale: 0.001}
     cell_voltage_min: {address: 10055, scale: 0.001}
 limits:
-  gate: {address: 108, min: 0, max: 350, function: 16}
+  gate: {address: 108, min: 0, max: 350, measures: current, function: 16}

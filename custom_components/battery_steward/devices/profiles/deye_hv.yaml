@@ -6,7 +6,7 @@ topology: series
 driver:
 recognise:
   - {address: 0, one_of: [6, 7, 8, 0x0600, 0x0601]}
-  - {address: 588, between: [0, 100]}
+  - any: [{address: 588, between: [0, 100]}, {address: 108, between: [0, 350]}]
 bank:
   voltage: [{address: 587, scale: 0.1}, {address: 215, scale: 0.1}]
   power: {scale: 10}

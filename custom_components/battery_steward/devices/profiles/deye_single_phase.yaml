@@ -4,14 +4,14 @@ extends: deye
 name: Deye or Sunsynk, single-phase
 recognise:
   - {address: 0, one_of: [3, 0x0300, 0x0103, 0x0104]}
-  - {address: 184, between: [0, 100]}
+  - any: [{address: 184, between: [0, 100]}, {address: 210, between: [0, 350]}]
 bank:
   rated_capacity: {address: 204}
   max_charge_current: {address: 314}
   max_discharge_current: {address: 315}
   temperature:
-    - {address: 182, scale: 0.1, offset: -100}
-    - {address: 319, scale: 0.1, offset: -100}
+    - {address: 182, scale: 0.1, offset: -100, missing: [0, 0xFFFF]}
+    - {address: 319, scale: 0.1, offset: -100, missing: [0, 0xFFFF]}
   voltage: [{address: 183, scale: 0.01}, {address: 317, scale: 0.01}]
   soc: [{address: 184, missing: [0, 0xFFFF]}, {address: 316}]
   power: {address: 190}

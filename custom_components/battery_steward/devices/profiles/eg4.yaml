@@ -19,8 +19,8 @@ modules:
     voltage: {address: 0, scale: 0.01}
     current: {address: 1, type: i16, scale: -0.01}
     cell_voltages: {address: 2, length: 16, scale: 0.001}
-    # The highest and the mean, in an order on which the sources disagree.
-    temperature: {address: 19, length: 2, type: i16}
+    # The sources disagree on 19 and 20. In a capture, 20 is the mean of the sensors.
+    temperature: {address: 20, type: i16}
     max_charge_current: {address: 22}
     soh: {address: 23}
     soc: {address: 24}

@@ -4,8 +4,9 @@ extends: eg4
 name: EG4 with a master pack
 driver: eg4_master
 recognise:
-  - {address: 41, between: [4, 16]}
   - {address: 0, type: u64, one_of: 0}
+  - {address: 15, type: u64, one_of: 0}
+  - {address: 41, between: [0, 16]}
   - {address: 22, scale: 0.01, between: [10, 60]}
   - {address: 21, between: [0, 100]}
 bank:

@@ -6,7 +6,7 @@ topology: independent
 # Whether a pack's voltage is taken before or after its optimiser is not known.
 voltage_of: bus
 detection_order: 20
-link: {pause: 0.05, connect_delay: 1.5, max_block: 64, max_gap: 15}
+link: {timeout: 10, pause: 0.05, connect_delay: 1.5, max_block: 64, max_gap: 15}
 registers:
   missing: {u16: 0xFFFF, i16: 0x7FFF, u32: 0xFFFFFFFF, i32: 0x7FFFFFFF}
 recognise:
@@ -40,4 +40,4 @@ modules:
     temperature: {address: 38452, stride: 2, length: 2, type: i16, scale: 0.1}
 limits:
   soc: {address: 47081, scale: 0.1, min: 90, max: 100}
-  gate: {address: 47075, type: u32, min: 0, max: 100000}
+  gate: {address: 47075, type: u32, min: 0, max: 100000, measures: power}

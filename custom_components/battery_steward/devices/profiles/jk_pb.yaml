@@ -6,15 +6,16 @@ name: JK-PB inverter BMS
 manufacturer: JK BMS
 topology: parallel
 nominal_cell_voltage: 3.2
-detection_order: 55
+detection_order: 42
 link: {timeout: 2, pause: 0.1, max_block: 40, byte_addresses: true}
-recognise:
+recognise: &pack
   - any:
       - {address: 0x1400, length: 8, like: [JK_PB*, JK-PB*]}
       - cells_add_up: true
 modules:
   units: 1-15
   present: voltage
+  recognise: *pack
   values:
     rated_capacity:
       - {address: 0x107C, type: u32, scale: 0.001}

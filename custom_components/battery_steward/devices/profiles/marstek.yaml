@@ -7,7 +7,7 @@ topology: independent
 # First, because its replies to other profiles' questions are malformed.
 detection_order: 10
 # It stalls for 4.5 s while it uploads, and any hole fails a whole block.
-link: {timeout: 6, pause: 0.15, max_block: 32, max_gap: 0}
+link: {timeout: 6, pause: 0.15, max_block: 32, max_gap: 2}
 recognise:
   - {address: 31000, length: 10, like: VNSE3*}
 nameplate:
@@ -22,6 +22,9 @@ bank:
   energy_charged: {address: 33000, type: u32, scale: 0.01}
   energy_discharged: {address: 33002, type: u32, scale: 0.01}
   temperature: {address: 35010, length: 2, type: i16, scale: 0.1}
+  # The owner's caps, to which it cuts a set point. A Venus D reads 0 after a restart.
+  max_charge_power: {address: 44002, missing: 0}
+  max_discharge_power: {address: 44003, missing: 0}
 modules:
   stride: 100
   count: 1
@@ -35,4 +38,14 @@ modules:
     cell_voltage_min: {address: 34006, scale: 0.001}
     temperature: {address: 34013, length: 4, type: i16, scale: 0.1}
 limits:
-  gate: {address: 44002, min: 0, max: 2500}
+  gate: {address: 44002, min: 0, max: 2500, measures: power}
+  set_point:
+    address: 42021
+    charge_address: 42020
+    direction: {address: 42010, stop: 0, charge: 1, discharge: 2}
+    min: -2500
+    max: 2500
+    storage: volatile
+    # Writing back 0x55BB reloads the owner's work mode from EEPROM. 43000 is left
+    # alone: it is stored, and the trading mode reads as another.
+    first: {address: 42000, value: 0x55AA}

@@ -5,7 +5,7 @@ name: PACE BMS
 manufacturer: PACE
 topology: parallel
 nominal_cell_voltage: 3.2
-detection_order: 60
+detection_order: 27
 # Not every firmware allows a read across the reserved registers.
 link: {timeout: 2, pause: 0.11, max_gap: 1}
 # With another protocol selected, a pack answers with data that fails this.

@@ -4,10 +4,10 @@ version: 1
 name: Pylontech Force, one tower
 manufacturer: Pylontech
 topology: series
+detection_order: 39
 link: {timeout: 4, pause: 0.1, max_gap: 20}
 recognise:
   - {address: 0x1000, length: 5, like: Pylon*}
-  - {address: 0x1131, between: [0, 1]}
 nameplate:
   model: {address: 0x1005, length: 5}
   serial: {address: 0x1450, length: 8}

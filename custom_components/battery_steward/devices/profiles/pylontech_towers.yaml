@@ -3,9 +3,14 @@ version: 1
 extends: pylontech
 name: Pylontech Force, several towers
 topology: parallel
+# Before the map for one tower, whose check it would pass too.
+detection_order: 38
 recognise:
   - {address: 0x1000, length: 5, like: Pylon*}
   - {address: 0x1131, between: [2, 32]}
+nameplate:
+  # The first tower's. It is also a module's, and towers can change places.
+  serial:
 bank:
   cell_count:
 modules:

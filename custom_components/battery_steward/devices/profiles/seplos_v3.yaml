@@ -5,10 +5,10 @@ name: Seplos BMS V3
 manufacturer: Seplos
 topology: parallel
 nominal_cell_voltage: 3.2
-detection_order: 55
+detection_order: 40
 link: {timeout: 2, pause: 0.2}
 registers: {table: input}
-recognise:
+recognise: &pack
   - any:
       - {address: 0x1700, length: 10, like: XZH*}
       - cells_add_up: true
@@ -16,6 +16,7 @@ modules:
   # Unit 0, where a lone pack answers, is asked only if the owner enters it.
   units: 1-16
   present: voltage
+  recognise: *pack
   values:
     voltage: {address: 0x1000, scale: 0.01}
     current: {address: 0x1001, type: i16, scale: -0.01}

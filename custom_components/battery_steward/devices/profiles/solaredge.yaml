@@ -6,7 +6,7 @@ manufacturer: SolarEdge
 topology: independent
 voltage_of: bus
 detection_order: 30
-link: {max_gap: 44}
+link: {timeout: 5, max_gap: 44}
 registers: {word_order: low_first, missing: {u64: 0xFFFFFFFFFFFFFFFF}}
 recognise:
   - {address: 40000, length: 2, like: SunS}
@@ -26,6 +26,8 @@ modules:
     rated_energy:
       - {address: 57666, type: f32, scale: 0.001}
       - {address: 57726, type: f32, scale: 0.001}
+    max_charge_power: {address: 57668, type: f32, missing: 0}
+    max_discharge_power: {address: 57670, type: f32, missing: 0}
     temperature: {address: 57708, type: f32}
     voltage: {address: 57712, type: f32}
     # Real devices give current and power opposite signs.
@@ -41,6 +43,7 @@ limits:
     type: f32
     min: 0
     max: 100000
+    measures: power
     first:
       # Self-consumption after a time-out, where a real device had "off".
       - {address: 57354, value: 7}

@@ -4,9 +4,9 @@ version: 1
 name: Sungrow SH hybrid
 manufacturer: Sungrow
 topology: series
-detection_order: 40
+detection_order: 55
 driver: sungrow
-link: {pause: 0.03, max_gap: 20}
+link: {timeout: 5, pause: 0.03, max_gap: 20}
 registers:
   table: input
   word_order: low_first
@@ -46,4 +46,4 @@ modules:
 limits:
   soc: {address: 13057, scale: 0.1, min: 50, max: 100}
   # Whether 0 is allowed is disputed, so the gate closes to 10 W.
-  gate: {address: 33046, scale: 10, min: 10, max: 100000}
+  gate: {address: 33046, scale: 10, min: 10, max: 100000, measures: power}

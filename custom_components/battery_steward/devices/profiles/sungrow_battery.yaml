@@ -2,7 +2,7 @@
 version: 1
 extends: sungrow
 name: Sungrow SBR or SBH battery
-detection_order: 45
+detection_order: 60
 driver:
 extras:
 limits:

@@ -1,16 +1,25 @@
 """From the values of SunSpec's storage models to a Bank."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import asyncio
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import batched
 from typing import Any
 
 from ...battery.plausible import plausible
 from ...battery.snapshot import Bank, Module, Readings, Topology
 from ...battery.totals import combined, total, with_totals
-from ..device import at_least_one_module, checked_readings, identified, usable_serial
-from .points import Block
+from ..device import (
+    MODULES_IN_ONE_STEP,
+    at_least_one_module,
+    checked_readings,
+    identified,
+    usable_serial,
+)
+from .chain import Block, Blocks, numbered
+from .layouts import CONTACTOR_STATUS_BIT
 
-_CONTACTOR_CLOSED = 0b10
+_STATE = ("soc", "voltage", "current", "cell_voltage", "cell_voltage_max")
 
 type _Values = dict[str, Any]
 
@@ -31,34 +40,27 @@ def _merged(*sources: Mapping[str, Any]) -> _Values:
     }
 
 
-def _numbered(blocks: Sequence[_Values], name: str) -> Iterable[tuple[int, _Values]]:
-    """Number blocks from 1: by their own index, or in order if that is no use."""
-    indices = [block[name] for block in blocks]
-    if all(indices) and len(set(indices)) == len(indices):
-        return zip(indices, blocks, strict=True)
-    return enumerate(blocks, 1)
-
-
-def _strings(blocks: Mapping[int, Sequence[Block]]) -> dict[int, _String]:
+def _strings(blocks: Blocks) -> dict[int, _String]:
     strings: dict[int, _String] = {}
-    described = [{**b.values, "repeats": b.repeats} for b in blocks.get(804, ())]
-    for number, values in _numbered(described, "index"):
-        strings[number] = _String(values, dict(enumerate(values["repeats"], 1)))
+    for number, block in numbered(blocks.get(804, ())):
+        strings[number] = _String(block.values, dict(enumerate(block.repeats, 1)))
     for bank in blocks.get(803, ())[:1]:
         for number, values in enumerate(bank.repeats, 1):
             string = strings.setdefault(number, _String())
             string.values = _merged(string.values, values)
 
-    modules = [block.values for block in blocks.get(805, ())]
-    from_zero = any(module["string"] == 0 for module in modules)
-    by_string: dict[int, list[_Values]] = {}
+    modules = blocks.get(805, ())
+    from_zero = any(module.values["string"] == 0 for module in modules)
+    by_string: dict[int, list[Block]] = {}
     for module in modules:
-        number = 1 if module["string"] is None else module["string"] + from_zero
-        by_string.setdefault(number, []).append(module)
+        given = module.values["string"]
+        by_string.setdefault(1 if given is None else given + from_zero, []).append(
+            module
+        )
     for number, members in by_string.items():
         known = strings.setdefault(number, _String()).modules
-        for index, values in _numbered(members, "index"):
-            known[index] = _merged(values, known.get(index, {}))
+        for index, module in numbered(members):
+            known[index] = _merged(module.values, known.get(index, {}))
     return dict(sorted(strings.items()))
 
 
@@ -76,70 +78,94 @@ def _with_voltage(module: _Values) -> _Values:
 
 
 def _string_values(string: _String) -> _Values:
-    members = [
-        Readings(**checked_readings(_with_voltage(m))) for m in string.modules.values()
-    ]
+    """Let a string's modules fill the gaps in what it says of itself."""
+    members = [checked_readings(_with_voltage(m)) for m in string.modules.values()]
+    if len(members) == 1:
+        return _merged(string.values, members[0])
+    parts = [Readings(**member) for member in members]
+    cells = total(part.cell_count for part in parts)
     return _merged(
-        checked_readings(string.values),
-        combined(members, Topology.SERIES),
-        {"cell_count": total(member.cell_count for member in members)},
+        string.values, combined(parts, Topology.SERIES), {"cell_count": cells}
     )
 
 
-def _module(address: str, number: int, values: _Values, **more: Any) -> Module:
+def _module(kind: str, number: int, values: _Values, **more: Any) -> Module:
+    address, readings = f"{kind}_{number}", checked_readings(values)
     return Module(
-        id=address, name=f"Module {number}", **checked_readings(values), **more
+        id=address, address=address, name=f"Module {number}", **readings, **more
     )
 
 
-def _parallel_modules(strings: Mapping[int, _String], sign: int) -> list[Module]:
-    modules = []
-    for number, string in strings.items():
-        status = string.values.get("status")
-        alone = list(string.modules.values()) if len(string.modules) == 1 else [{}]
-        modules.append(
-            _module(
-                f"string_{number}",
-                number,
-                _signed(_string_values(string), sign),
-                serial=usable_serial(alone[0].get("serial")),
-                connected=None if status is None else bool(status & _CONTACTOR_CLOSED),
-            )
-        )
-    return modules
+def _is_silent(values: _Values) -> bool:
+    return all(values.get(name) is None for name in _STATE)
 
 
-def assemble(blocks: Mapping[int, Sequence[Block]], sign: int) -> Bank:
+def _parallel_module(number: int, string: _String, sign: int) -> Module:
+    values = _string_values(string)
+    status = values.get("status")
+    alone = next(iter(string.modules.values())) if len(string.modules) == 1 else {}
+    return _module(
+        "string",
+        number,
+        _signed(values, sign),
+        serial=usable_serial(alone.get("serial")),
+        online=not _is_silent(values),
+        connected=None if status is None else bool(status >> CONTACTOR_STATUS_BIT & 1),
+    )
+
+
+def _series_module(number: int, values: _Values, whole: _Values, sign: int) -> Module:
+    online = not _is_silent(values)
+    through_all = {
+        "current": whole.get("current") if online else None,
+        "rated_capacity": whole.get("rated_capacity"),
+    }
+    return _module(
+        "module",
+        number,
+        _signed(_with_voltage(values) | through_all, sign),
+        serial=usable_serial(values.get("serial")),
+        online=online,
+    )
+
+
+def _power_of_inputs(blocks: Blocks) -> float | None:
+    """Fronius gives the battery's power as two of the DC inputs of model 160."""
+    watts = {
+        (line["label"] or "")[:5]: line["watts"]
+        for block in blocks.get(160, ())
+        for line in block.repeats
+    }
+    charging, discharging = watts.get("StCha"), watts.get("StDis")
+    return None if charging is None or discharging is None else discharging - charging
+
+
+async def assemble(blocks: Blocks, sign: int) -> Bank:
     """Build the bank. Several strings are parallel; one gives its series modules."""
     whole = _merged(
         *(b.values for model in (802, 713, 124, 803) for b in blocks.get(model, ())[:1])
     )
     strings = _strings(blocks)
+    modules: list[Module] = []
     if len(strings) > 1:
-        topology, modules = Topology.PARALLEL, _parallel_modules(strings, sign)
+        topology = Topology.PARALLEL
+        for some in batched(strings.items(), MODULES_IN_ONE_STEP, strict=False):
+            await asyncio.sleep(0)
+            modules += (_parallel_module(*string, sign) for string in some)
     else:
-        string = next(iter(strings.values()), _String())
-        # The string's own readings fill gaps, but never paper over garbage.
-        whole = _merged(whole, _string_values(string) | {"power": None})
-        through_all = {
-            "current": whole.get("current"),
-            "rated_capacity": whole.get("rated_capacity"),
-        }
         topology = Topology.SERIES
-        modules = [
-            _module(
-                f"module_{number}",
-                number,
-                _signed(_with_voltage(values) | through_all, sign),
-                serial=usable_serial(values.get("serial")),
-            )
-            for number, values in sorted(string.modules.items())
-        ]
+        string = next(iter(strings.values()), _String())
+        whole = _merged(whole, _string_values(string) | {"power": None})
+        await asyncio.sleep(0)
+        modules += (
+            _series_module(*m, whole, sign) for m in sorted(string.modules.items())
+        )
+    whole = _merged(_signed(whole, sign), {"power": _power_of_inputs(blocks)})
     bank = Bank(
         topology=topology,
         modules=identified(modules),
         cutoff_soc=plausible("cutoff_soc", whole.get("cutoff_soc")),
         reserve_soc=plausible("reserve_soc", whole.get("reserve_soc")),
-        **checked_readings(_signed(whole, sign)),
+        **checked_readings(whole),
     )
     return at_least_one_module(with_totals(bank, reported=whole))

@@ -1,52 +1,44 @@
-"""Find a battery in a SunSpec model chain and poll it."""
+"""Poll a SunSpec battery, and follow its map when that changes."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any, cast
+import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import batched
 
-from modbus_connection import ModbusExceptionError, ModbusUnit
-from modbus_connection.model import PackedBitsField, RegisterField
-from modbus_connection.model.sunspec import SunSpecError, SunSpecModel, scan
+from modbus_connection import ModbusExceptionError
 
 from ...battery.snapshot import Bank
 from ...errors import NoAnswerError, OtherDeviceError, StewardError
-from ..bus import Bus, Manners, SilenceError, Unit, explaining_link_errors
-from ..device import Nameplate, usable_serial
-from ..limit import Limit, LimitKind, ModeStep, RegisterSetting
-from ..reader import Point, Reader
+from ..bus import Bus, Manners, SilenceError, explaining_link_errors
+from ..device import Nameplate, same_device, usable_serial
+from ..limit import Limit, RegisterSetting
+from ..points import Point, Values
+from ..reader import Reader
 from .assembly import assemble
-from .points import (
-    LAYOUTS,
+from .chain import (
+    BASE_ADDRESSES,
+    END_OF_CHAIN,
     Block,
-    header_key,
+    PlacedModel,
+    battery_models,
+    has_marker,
     header_point,
-    model_block,
-    model_points,
+    numbered,
+    walk,
 )
+from .limits import SunSpecLimits
 
-BASE_ADDRESSES = (40000, 0, 50000)
-
-_STORAGE_MODELS = (802, 713, 124)
-_END_OF_CHAIN = 0xFFFF
+# Gaps inside a model can be read, and other models are further off than this.
+_MANNERS = Manners(max_gap=20)
+_END = "end"
+_POINTS_IN_ONE_STEP = 400
 _DISCHARGING, _CHARGING = 3, 4
 _VOTES_TO_SETTLE_SIGN = 3
 _CLEAR_FLOW_WATTS = 50
-_STORAGE_CONTROL_OFFSET = 5
-
-
-class _MovableSetting(RegisterSetting):
-    """A point that is looked up afresh, since a firmware update can move the map."""
-
-    def __init__(self, unit: Unit, locate: Callable[[], RegisterField[Any]]) -> None:
-        super().__init__(unit, locate())
-        self._locate = locate
-
-    async def read(self) -> float | None:
-        self.register = self._locate()
-        return await super().read()
 
 
 class SunSpecDevice:
-    """Models 1, 124, 713 and 802 to 805 on one unit."""
+    """Models 1, 124, 160, 713 and 802 to 805 on one unit."""
 
     def __init__(
         self,
@@ -57,95 +49,70 @@ class SunSpecDevice:
         bases: Sequence[int] = BASE_ADDRESSES,
     ) -> None:
         self.nameplate = Nameplate()
-        # Gaps inside a model can be read, and other models are further off than this.
-        self._unit = bus.unit(unit_id, Manners(max_gap=20))
+        self._unit = bus.unit(unit_id, _MANNERS)
         self._serial = serial
         self._bases = bases
-        self._models: list[SunSpecModel] = []
-        self._end = 0
+        self._models: list[PlacedModel] = []
         self._reader = Reader(self._unit, {})
+        self._all_points: dict[str, Point] | None = None
+        """Kept until it is known which of them repeat others."""
         self._blocks: dict[int, list[Block]] = {}
+        self._refreshing = asyncio.Lock()
         self._sign_votes = 0
 
     async def read(self, now: float) -> Bank:
         """Read the bank."""
         await self._refresh()
-        return assemble(self._blocks, self._sign())
+        return await assemble(self._blocks, self._sign())
 
     async def limits(self) -> Sequence[Limit]:
-        """Give 802's SocRsvMax as the SOC limit, and 124's charge rate as a gate."""
+        """Give 802's SocRsvMax, 124's charge rate as a gate, and string contactors."""
         if not self._blocks:
             await self._refresh()
-        limits = []
-        if (battery := self._values(802)).get("charge_limit") is not None:
-            highest = battery["highest_soc"] or 100
-            limits.append(
-                Limit(
-                    kind=LimitKind.SOC,
-                    setting=self._setting(802, "charge_limit"),
-                    minimum=min(battery["cutoff_soc"] or 0, 99),
-                    maximum=min(highest, 100),
-                    verify=self._refresh,
-                )
-            )
-        if (storage := self._values(124)).get("charge_rate") is not None:
-            limiting = _MovableSetting(
-                self._unit,
-                lambda: PackedBitsField(
-                    self._address(124) + _STORAGE_CONTROL_OFFSET, 0
-                ),
-            )
-            limits.append(
-                Limit(
-                    kind=LimitKind.GATE,
-                    setting=self._setting(124, "charge_rate"),
-                    minimum=0,
-                    maximum=100,
-                    verify=self._refresh,
-                    volatile=bool(storage["revert_time"]),
-                    lapses_after=storage["revert_time"] or None,
-                    # Afterwards, because a negative rate left there would discharge.
-                    then=(ModeStep(limiting, 1),),
-                )
-            )
-        return limits
+        return list(SunSpecLimits(self._unit, lambda: self._blocks, self._verify))
 
-    def _address(self, model_id: int) -> int:
-        for model in self._models:
-            if model.model_id == model_id:
-                return model.address
-        raise OtherDeviceError
+    async def _verify(self, locate: Callable[[], PlacedModel]) -> None:
+        """Make sure of the serial, and that a model is still where it was."""
+        model = locate()
+        with suppress(NoAnswerError):
+            header = RegisterSetting(self._unit, header_point(model.address).field)
+            if await header.read() == model.header and await self._has_our_serial():
+                return
+        await self._refresh()
+        locate()
+        if not same_device(self._serial, self.nameplate.serial):
+            raise NoAnswerError("no_identity")
 
-    def _values(self, model_id: int) -> Mapping[str, Any]:
-        return self._blocks[model_id][0].values if model_id in self._blocks else {}
-
-    def _setting(self, model_id: int, name: str) -> RegisterSetting:
-        def locate() -> RegisterField[Any]:
-            at = self._address(model_id)
-            return LAYOUTS[model_id].fixed[name](at, at)
-
-        return _MovableSetting(self._unit, locate)
+    async def _has_our_serial(self) -> bool:
+        if self._serial is None or 1 not in self._blocks:
+            return self._serial is None
+        point = self._blocks[1][0].model.point("serial")
+        with explaining_link_errors():
+            values = await Reader(self._unit, {"serial": point}).read()
+        return bool(values["serial"] == self._serial)
 
     async def _refresh(self) -> None:
-        with explaining_link_errors():
-            values = await self._read_known_map()
-            if values is None:
-                await self._discover()
-                values = await self._read_known_map()
-        if values is None:
-            raise NoAnswerError("no_answer")
-        blocks: dict[int, list[Block]] = {}
-        for model in self._models:
-            blocks.setdefault(model.model_id, []).append(model_block(model, values))
-        common = blocks[1][0].values if 1 in blocks else {}
-        nameplate = Nameplate(
-            **common | {"serial": usable_serial(common.get("serial"))}
-        )
-        if self._serial is not None and nameplate.serial != self._serial:
-            raise OtherDeviceError
-        self.nameplate, self._blocks = nameplate, blocks
+        async with self._refreshing:
+            with explaining_link_errors():
+                blocks = await self._read_known_map()
+                # Once more before it is believed: a reply can be another request's.
+                if blocks is None or not self._is_ours(blocks):
+                    await self._discover()
+                    blocks = await self._read_known_map()
+            if blocks is None:
+                raise NoAnswerError("no_answer")
+            if not self._is_ours(blocks):
+                raise OtherDeviceError
+            self.nameplate, self._blocks = _nameplate(blocks), blocks
+            self._drop_repeated_points()
 
-    async def _read_known_map(self) -> dict[str, Any] | None:
+    def _is_ours(self, blocks: dict[int, list[Block]]) -> bool:
+        """A serial that cannot be read stops writes, but not the readings."""
+        if self._serial is None:
+            return True
+        return 1 in blocks and _nameplate(blocks).serial in (self._serial, None)
+
+    async def _read_known_map(self) -> dict[int, list[Block]] | None:
         """Read every model, unless the chain is not known or has changed."""
         if not self._models:
             return None
@@ -153,59 +120,72 @@ class SunSpecDevice:
             values = await self._reader.read()
         except ModbusExceptionError:
             return None
-        end = values[header_key(self._end)]
-        in_place = (end is None or end >> 16 == _END_OF_CHAIN) and all(
-            values[header_key(model.address)] == model.model_id << 16 | model.length
-            for model in self._models
+        if not self._in_place(values):
+            return None
+        blocks: dict[int, list[Block]] = {}
+        for model in self._models:
+            blocks.setdefault(model.id, []).append(model.block(values))
+        return blocks
+
+    def _in_place(self, values: Values) -> bool:
+        ends = (values.get(_END) or 0) >> 16 in (0, END_OF_CHAIN)
+        headers = [(values[model.header_key], model.header) for model in self._models]
+        # One header may be in a hole, unless the chain has simply become shorter.
+        holes = [index for index, (found, _) in enumerate(headers) if found is None]
+        return (
+            ends
+            and all(found in (None, expected) for found, expected in headers)
+            and (not holes or (len(holes) == 1 and values.get(_END) is not None))
         )
-        return values if in_place else None
 
     async def _discover(self) -> None:
-        chain = await self._scan()
-        storage = [model for model in chain if model.model_id in _STORAGE_MODELS]
-        if not storage:
-            found = ", ".join(str(model.model_id) for model in chain)
-            raise StewardError("no_sunspec_battery", models=found)
-        # A chain can hold several devices, each from its own model 1 or 802 on.
-        anchor = min(storage, key=lambda m: _STORAGE_MODELS.index(m.model_id)).address
-        start = max(
-            (m.address for m in chain if m.model_id == 1 and m.address < anchor),
-            default=0,
-        )
-        stop = min(
-            (m.address for m in chain if m.model_id == 802 and m.address > anchor),
-            default=1 << 16,
-        )
-        self._models = [
-            model
-            for model in chain
-            if start <= model.address < stop
-            and model.model_id in LAYOUTS
-            and model.span >= LAYOUTS[model.model_id].size
-            and (model.model_id != 1 or model.address == start)
-        ]
-        self._end = chain[-1].address + chain[-1].span
-        points: dict[str, Point] = {header_key(self._end): header_point(self._end)}
-        for model in self._models:
-            points |= model_points(model)
+        chain = await walk(self._unit, await self._find_base())
+        models = battery_models(chain)
+        points: dict[str, Point] = {}
+        placed = (point for model in models for point in model.points())
+        for some in batched(placed, _POINTS_IN_ONE_STEP, strict=False):
+            points.update(some)
+            await asyncio.sleep(0)
+        if (end := chain[-1].address + chain[-1].span) < END_OF_CHAIN:
+            points[_END] = header_point(end)
+        self._models, self._all_points = models, points
         self._reader = Reader(self._unit, points)
 
-    async def _scan(self) -> list[SunSpecModel]:
-        failures: list[Exception] = []
+    async def _find_base(self) -> int:
+        silences = 0
         for base in self._bases:
             try:
-                return (await scan(cast(ModbusUnit, self._unit), base)).chain
-            except (SunSpecError, ModbusExceptionError, SilenceError) as error:
-                failures.append(error)
-                if isinstance(error, SilenceError) and self._models:
-                    break
-        if self._models or all(isinstance(f, SilenceError) for f in failures):
+                if await has_marker(self._unit, base):
+                    return base
+            except SilenceError:
+                silences += 1
+                if self._models:
+                    raise
+        if self._models or silences == len(self._bases):
             raise NoAnswerError("no_answer")
         raise StewardError("unknown_device")
 
+    def _drop_repeated_points(self) -> None:
+        """Stop reading of each string in model 803 what its own model 804 gives."""
+        strings = dict(numbered(self._blocks.get(804, ())))
+        awake = any(
+            block.values["soc"] is not None or block.values["voltage"] is not None
+            for block in strings.values()
+        )
+        if self._all_points is None or not awake:
+            return
+        points, self._all_points = self._all_points, None
+        for bank in self._blocks.get(803, ())[:1]:
+            for index, values in enumerate(bank.repeats):
+                own = strings.get(index + 1)
+                for name, value in values.items():
+                    if own and (value is None or own.values[name] is not None):
+                        del points[bank.model.key(name, index)]
+            self._reader.use(points)
+
     def _sign(self) -> int:
         """SunSpec leaves the sign of power to the vendor, but ChaSt gives it away."""
-        battery = self._values(802)
+        battery = self._blocks[802][0].values if 802 in self._blocks else {}
         state, power = battery.get("charge_state"), battery.get("power")
         if power is None:
             power = (battery.get("current") or 0) * (battery.get("voltage") or 0)
@@ -216,3 +196,8 @@ class SunSpecDevice:
         ):
             self._sign_votes += 1 if (power > 0) == (state == _DISCHARGING) else -1
         return -1 if self._sign_votes < 0 else 1
+
+
+def _nameplate(blocks: dict[int, list[Block]]) -> Nameplate:
+    common = blocks[1][0].values if 1 in blocks else {}
+    return Nameplate(**common | {"serial": usable_serial(common.get("serial"))})

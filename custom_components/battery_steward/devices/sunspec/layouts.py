@@ -7,8 +7,6 @@ from typing import Any
 from modbus_connection.model import RegisterField, sunspec
 from modbus_connection.model.sunspec import SunSpecModel, int16, uint16
 
-from ..reader import Point
-
 type _Maker = Callable[[int, int], RegisterField[Any]]
 """Makes a field from the address of its block and the address of its model."""
 
@@ -39,6 +37,8 @@ class Layout:
         return (model.span - self.size) // self.stride if self.stride else 0
 
 
+CONTACTOR_STATUS_BIT = 1
+
 _KILO = 0.001
 
 LAYOUTS = {
@@ -57,10 +57,20 @@ LAYOUTS = {
             "reserve_soc": _scaled(uint16, 7, 21),
             "soc": _scaled(uint16, 8, 22),
             "voltage": _scaled(uint16, 10, 24),
+            "control": _plain(uint16, 5),
             "charge_rate": _scaled(int16, 13, 25),
             "revert_time": _plain(uint16, 15),
         },
         size=26,
+    ),
+    160: Layout(
+        {"count": _plain(uint16, 8)},
+        size=10,
+        repeated={
+            "label": _plain(sunspec.string, 1, 8),
+            "watts": _scaled(uint16, 11, 4),
+        },
+        stride=20,
     ),
     713: Layout(
         {
@@ -105,6 +115,7 @@ LAYOUTS = {
             "cell_voltage_min": _scaled(uint16, 9, 22),
             "cell_voltage": _scaled(uint16, 11, 22),
             "temperature": _scaled(int16, 16, 23),
+            "command": _plain(sunspec.enum16, 29),
         },
         stride=32,
     ),
@@ -119,7 +130,9 @@ LAYOUTS = {
             "voltage": _scaled(uint16, 14, 42),
             "cell_voltage_max": _scaled(uint16, 15, 43),
             "cell_voltage_min": _scaled(uint16, 17, 43),
+            "cell_voltage": _scaled(uint16, 19, 43),
             "temperature": _scaled(int16, 24, 44),
+            "command": _plain(sunspec.enum16, 37),
         },
         size=48,
         repeated={
@@ -150,48 +163,3 @@ LAYOUTS = {
         size=44,
     ),
 }
-
-
-@dataclass(frozen=True)
-class Block:
-    """The values of a model's fixed part, and of each of its repeats."""
-
-    values: dict[str, Any]
-    repeats: list[dict[str, Any]]
-
-
-def header_key(address: int) -> str:
-    """Name the point that holds a model's ID and length."""
-    return f"{address}"
-
-
-def header_point(address: int) -> Point:
-    """Make that point. It shows whether the map has moved."""
-    return Point(sunspec.uint32(address))
-
-
-def model_points(model: SunSpecModel) -> dict[str, Point]:
-    """Place a model's points at its address."""
-    layout, at = LAYOUTS[model.model_id], model.address
-    points = {header_key(at): header_point(at)}
-    for name, make in layout.fixed.items():
-        points[f"{at}.{name}"] = Point(make(at, at), private=name == "serial")
-    for index in range(layout.blocks(model)):
-        block = at + layout.size + index * layout.stride
-        for name, make in layout.repeated.items():
-            points[f"{at}.{index}.{name}"] = Point(make(block, at))
-    return points
-
-
-def model_block(model: SunSpecModel, values: Mapping[str, Any]) -> Block:
-    """Pick a model's values out of a read. Spare repeats are left out."""
-    layout, at = LAYOUTS[model.model_id], model.address
-    fixed = {name: values.get(f"{at}.{name}") for name in layout.fixed}
-    count = layout.blocks(model)
-    if fixed.get("count") is not None:
-        count = min(count, int(fixed["count"] or 0))
-    repeats = [
-        {name: values.get(f"{at}.{index}.{name}") for name in layout.repeated}
-        for index in range(count)
-    ]
-    return Block(fixed, repeats)
