@@ -1,7 +1,7 @@
 """Requests on one Modbus link, guarded against the ways in which links lie."""
 
 import asyncio
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from math import inf
@@ -71,6 +71,8 @@ class Manners:
     """How a device wants to be spoken to."""
 
     timeout: float = 6
+    stall: float = 0
+    """A longer time-out for registers that have answered before, if the link allows."""
     pause: float = 0
     connect_delay: float = 0
     max_block: int = 125
@@ -92,6 +94,8 @@ class Bus:
     """The last word read at each address, for diagnostics."""
     private: set[tuple[int, Table, int]] = field(default_factory=set)
     """Addresses that hold serial numbers."""
+    last_answered: dict[int, tuple[Table, int, int]] = field(default_factory=dict)
+    """The table, address and count of each unit's last good read."""
     answers: int = 0
     """How many reads have brought values."""
     refusals: int = 0
@@ -154,11 +158,14 @@ class Unit:
     async def write(self, address: int, words: list[int], *, function_16: bool) -> None:
         """Write once. Whether it took is for the caller to read back."""
         wire = self.wire_addresses(address, 1)[0]
+        timeout = self._timeout("holding", [wire])
         if len(words) == 1 and not function_16:
             # Some devices know only function 16, and then nothing was written yet.
             with suppress(IllegalFunctionError):
-                return await self._ask(lambda unit: unit.write_register(wire, words[0]))
-        return await self._ask(lambda unit: unit.write_registers(wire, words))
+                return await self._ask(
+                    lambda unit: unit.write_register(wire, words[0]), timeout
+                )
+        return await self._ask(lambda unit: unit.write_registers(wire, words), timeout)
 
     def wire_addresses(self, address: int, count: int) -> range:
         """Give the addresses that these words have on the wire."""
@@ -190,7 +197,7 @@ class Unit:
             return words
 
         try:
-            words = await self._ask(request)
+            words = await self._ask(request, self._timeout(table, wire))
         except (ModbusTimeoutError, ModbusProtocolError) as error:
             raise SilenceError(ReadBlock(table, address, count)) from error
         except ModbusError as error:
@@ -199,11 +206,19 @@ class Unit:
                 raise StewardError("unit_zero_on_shared_link") from error
             raise
         self.bus.answers += 1
+        self.bus.last_answered[self.unit_id] = table, address, count
         seen = self.bus.registers.setdefault((self.unit_id, table), {})
         seen.update(zip(wire, words, strict=True))
         return words
 
-    async def _ask[T](self, request: Callable[[ModbusUnit], Awaitable[T]]) -> T:
+    def _timeout(self, table: Table, wire: Sequence[int]) -> float:
+        manners, seen = self.manners, self.bus.registers.get((self.unit_id, table), {})
+        known = wire[0] in seen and wire[-1] in seen and not manners.guess
+        return max(manners.timeout, manners.stall * known)
+
+    async def _ask[T](
+        self, request: Callable[[ModbusUnit], Awaitable[T]], timeout: float
+    ) -> T:
         bus, manners = self.bus, self.manners
         unit = await bus.open_unit(self.unit_id)
         async with bus.turn:
@@ -215,7 +230,7 @@ class Unit:
             with self._waiting(unit) as wait:
                 asked_at = _clock() + wait
                 try:
-                    async with asyncio.timeout_at(asked_at + manners.timeout):
+                    async with asyncio.timeout_at(asked_at + timeout):
                         reply = await request(unit)
                 except ModbusExceptionError as error:
                     if error.exception_code not in NO_SUCH_UNIT:

@@ -12,8 +12,8 @@ from .device import Device, signs_of_life
 from .profile.device import ProfileDevice
 from .profile.library import AUTO, SUNSPEC, Library
 from .profile.model import Profile
-from .profile.recognition import Examiner, Question
-from .sunspec.chain import BASE_ADDRESSES, has_marker
+from .profile.recognition import Examiner, Silences
+from .sunspec.chain import BASE_ADDRESSES, MARKER
 from .sunspec.device import SunSpecDevice
 
 _SUNSPEC_ORDER = 35
@@ -45,7 +45,7 @@ class Detector:
     now: float
     progress: Callable[[float], None] = lambda share: None
     _replies_before: int = field(default=0, init=False)
-    _unanswered: set[Question] = field(default_factory=set, init=False)
+    _unanswered: Silences = field(default_factory=Silences, init=False)
     _least_patience: float = field(default=_QUICK_TIMEOUT, init=False)
     _near_miss: StewardError | None = field(default=None, init=False)
     """Why a device that was recognised gave no battery."""
@@ -84,7 +84,7 @@ class Detector:
         found = await self._first_of(order, 0, 0.8)
         if not (found or self._near_miss) and self._alive and self._unanswered:
             # Something is there, and may have been slow or have lost a request.
-            self._unanswered, self._least_patience = set(), _PATIENT_TIMEOUT
+            self._unanswered, self._least_patience = Silences(), _PATIENT_TIMEOUT
             found = await self._first_of(order, 0.8, 1)
         return found
 
@@ -113,20 +113,17 @@ class Detector:
         if self._near_miss or (self._unanswered and not self._alive):
             return None
         # The owner may know better. An unrecognised device is read but never written.
-        readable = []
         for profile in family:
             if found := await self._read(profile):
-                if found.bank.soc and found.bank.voltage:
-                    return found
-                readable.append(found)
+                return found
         if family[0].recognise:
             self._near_miss = None
-        return max(readable, key=lambda found: signs_of_life(found.bank), default=None)
+        return None
 
     async def _recognises(self, profile: Profile) -> bool:
         manners = replace(profile.manners, timeout=self._patience, guess=True)
         examiner = Examiner(
-            profile, self.bus, self.unit_id, manners, unanswered=self._unanswered
+            profile, self.bus, self.unit_id, manners, silences=self._unanswered
         )
         return await self._yes(examiner.passes(profile.recognise))
 
@@ -168,15 +165,8 @@ class Detector:
         return None
 
     async def _has_marker(self, base: int) -> bool:
-        question: Question = (self.unit_id, "holding", base)
-        if question in self._unanswered:
-            return False
-        manners = Manners(timeout=self._patience, guess=True)
-        try:
-            return await has_marker(self.bus.unit(self.unit_id, manners), base)
-        except SilenceError:
-            self._unanswered.add(question)
-            raise
+        unit = self.bus.unit(self.unit_id, Manners(timeout=self._patience, guess=True))
+        return await self._unanswered.read(unit, "holding", base, 2) == MARKER
 
 
 def _in_order(profiles: Sequence[Profile]) -> list[Profile]:

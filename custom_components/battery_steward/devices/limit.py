@@ -42,8 +42,13 @@ class ModeStep:
 
     setting: Setting
     value: float
-    restored: bool = True
-    """False where the device has no value of the owner's outside that mode."""
+    optional: bool = False
+    """Whether the device may show no value for it, which leaves nothing to restore."""
+
+    @property
+    def restored(self) -> bool:
+        """Say whether there is always a value to restore."""
+        return not self.optional
 
 
 @dataclass(frozen=True, kw_only=True)

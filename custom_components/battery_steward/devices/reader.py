@@ -201,7 +201,11 @@ class Reader:
         # A look costs another time-out, so a device that is gone is seldom given one.
         due = self._failures % _FAILURES_BETWEEN_SECOND_LOOKS == self._ever_read
         looks = answered or due if isinstance(failure, SilenceError) else _WITNESSES
-        others = sorted({*spans} - {*refused}) or spans
+        others = sorted({*spans} - {*refused}) or list(spans)
+        last = self.unit.bus.last_answered.get(self.unit.unit_id)
+        if last and not self._ever_read:
+            # None of our own spans is known to exist yet.
+            others.insert(0, Span(*last))
         for _ in range(min(looks, len(others))):
             witness = others[self._failed_witnesses % len(others)]
             if await self._holes.refusal([witness]) is None:

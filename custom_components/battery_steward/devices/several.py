@@ -2,12 +2,13 @@
 
 import asyncio
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from ..battery.snapshot import Bank, Module, Readings, Topology
 from ..battery.totals import combined, over_known
 from ..errors import NoAnswerError
 from .device import Device, as_one_module, identified
+from .limit import Limit
 
 
 @dataclass
@@ -18,7 +19,27 @@ class Member:
     device: Device
     one_converter: bool = False
     """Whether its modules share a converter, so that it can only work as a whole."""
+    roster: dict[str, str] = field(default_factory=dict)
+    """Shared with the device, where its modules have unit ids of their own."""
     last: Bank | None = None
+    answered: bool = True
+
+    def _own(self, name: str) -> str:
+        # The first address keeps the ids that it had when it was alone.
+        return name if self.number == 1 else f"address_{self.number}_{name}"
+
+    def strike_off(self, address: str) -> bool:
+        """Take a module off the roster, and say whether it was on it."""
+        listed = [own for own in self.roster if self._own(own) == address]
+        for own in listed:
+            del self.roster[own]
+        return bool(listed)
+
+    def placed(self, limit: Limit) -> Limit:
+        """Say which of the bank's modules one of its limits acts on."""
+        if limit.module is None:
+            return replace(limit, module=f"address_{self.number}")
+        return replace(limit, module=self._own(limit.module))
 
     def modules(self, bank: Bank | None) -> Sequence[Module]:
         """Give what it adds to the bank, all offline if it did not answer."""
@@ -29,13 +50,14 @@ class Member:
         modules: Sequence[Module] = [
             replace(
                 module,
-                # The first address keeps the ids that it had when it was alone.
-                id=module.id if self.number == 1 else f"{whole_id}_{module.id}",
+                id=self._own(module.id),
+                address=self._own(module.address),
                 name=module.name.replace("Module ", f"{whole_name}."),
             )
             for module in known.modules
         ]
-        if self.one_converter or known.topology is Topology.SERIES:
+        undivided = [module.address for module in known.modules] == ["whole"]
+        if undivided or self.one_converter or known.topology is Topology.SERIES:
             modules = [as_one_module(known, whole_id, whole_name)]
         return modules if bank else [_offline(module) for module in modules]
 
@@ -43,6 +65,7 @@ class Member:
 def _offline(module: Module) -> Module:
     return Module(
         id=module.id,
+        address=module.address,
         name=module.name,
         serial=module.serial,
         online=False,
@@ -65,7 +88,7 @@ async def read_several(members: Sequence[Member], now: float) -> Bank:
     parts: list[Readings] = []
     for member, result in zip(members, results, strict=True):
         bank = result if isinstance(result, Bank) else None
-        member.last = bank or member.last
+        member.last, member.answered = bank or member.last, bank is not None
         modules += member.modules(bank)
         rated = member.last.rated_energy if member.last else None
         parts.append(bank or Readings(rated_energy=rated))

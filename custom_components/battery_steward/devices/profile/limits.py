@@ -142,7 +142,7 @@ class ProfileLimits:
             volatile=writable.volatile,
             lapses_after=writable.lapses_after,
             first=tuple(
-                ModeStep(setting(mode.register), mode.value, mode.restore)
+                ModeStep(setting(mode.register), mode.value, mode.optional)
                 for mode in writable.first
             ),
         )

@@ -42,7 +42,7 @@ class Mode:
 
     register: Register
     value: float
-    restore: bool
+    optional: bool
 
 
 @dataclass(frozen=True, kw_only=True)

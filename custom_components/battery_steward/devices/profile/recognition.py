@@ -3,12 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import partial
+from math import inf
 from typing import Any
 
 from modbus_connection import ModbusExceptionError
 from modbus_connection.exceptions import ReadBlock
 
-from ..bus import Bus, Manners, SilenceError, Table
+from ..bus import Bus, Manners, SilenceError, Table, Unit
 from ..holes import REFUSALS
 from ..points import clean_text
 from .model import Check, Profile
@@ -16,8 +18,28 @@ from .values import Placed, Register, Value
 
 _CELL_SUM_TOLERANCE = 0.03
 
-type Question = tuple[int, Table, int]
-"""A unit, and where a read starts on the wire."""
+
+class Silences:
+    """The reads that went unanswered, so that a search waits for each only once."""
+
+    def __init__(self) -> None:
+        self._shortest: dict[tuple[int, Table, int], int] = {}
+
+    def __len__(self) -> int:
+        return len(self._shortest)
+
+    async def read(
+        self, unit: Unit, table: Table, address: int, count: int
+    ) -> list[int]:
+        """Read, unless as many words or fewer from this address met with silence."""
+        start = unit.unit_id, table, unit.wire_addresses(address, 1)[0]
+        if count >= self._shortest.get(start, inf):
+            raise SilenceError(ReadBlock(table, address, count))
+        try:
+            return await unit.read(table, address, count)
+        except SilenceError:
+            self._shortest[start] = count
+            raise
 
 
 @dataclass(frozen=True)
@@ -29,8 +51,8 @@ class Examiner:
     unit_id: int
     manners: Manners
     likely: bool = True
-    unanswered: set[Question] | None = None
-    """Shared by the examiners of a search, so that each waits for it only once."""
+    silences: Silences | None = None
+    """Shared by the examiners of a search."""
 
     async def passes(self, checks: Sequence[Check]) -> bool:
         """Say whether every check holds, stopping at the first that fails."""
@@ -90,23 +112,17 @@ class Examiner:
     async def _words(self, register: Register) -> dict[tuple[str, int], int]:
         unit_id = self.unit_id if register.unit is None else register.unit
         unit = self.bus.unit(unit_id, self.manners, likely=self.likely)
-        question = unit_id, register.table, unit.wire_addresses(register.address, 1)[0]
-        if question in (self.unanswered or ()):
-            raise SilenceError(ReadBlock(register.table, register.address, 1))
+        read = unit.read if self.silences is None else partial(self.silences.read, unit)
         words: list[int] = []
         try:
             while (left := register.size - len(words)) > 0:
                 count = min(left, self.manners.max_block)
-                words += await unit.read(
+                words += await read(
                     register.table, register.address + len(words), count
                 )
         except ModbusExceptionError as error:
             if error.exception_code not in REFUSALS:
                 raise
-        except SilenceError:
-            if self.unanswered is not None:
-                self.unanswered.add(question)
-            raise
         return {
             (register.table, register.address + n): word for n, word in enumerate(words)
         }

@@ -85,7 +85,7 @@ _LIMIT = {
     "lapses_after": number(5, 86400),
     "first": listed(
         mapping(
-            {**_SETTING, "value": number(), "restore": switch}, ["address", "value"]
+            {**_SETTING, "value": number(), "optional": switch}, ["address", "value"]
         ),
         most=4,
     ),
@@ -121,6 +121,7 @@ PROFILE = vol.Schema(
             "link": mapping(
                 {
                     "timeout": number(0.1, 30),
+                    "stall": number(0, 60),
                     "pause": number(0, 5),
                     "connect_delay": number(0, 30),
                     "max_block": whole(1, 125),

@@ -21,6 +21,8 @@ from ..points import Point, Values
 
 WIDTHS = {"u16": 1, "i16": 1, "u32": 2, "i32": 2, "u64": 4, "i64": 4, "f32": 2}
 
+# Besides NaN, devices give infinity or the largest float where they have no value.
+_NO_FLOAT = 3e38
 _SLOW = (
     "model",
     "firmware",
@@ -36,7 +38,7 @@ class _ScaledFloat(FloatField):
 
     def decode(self, words: list[int], scale_exponent: int | None = None) -> Any:
         raw = FloatField(0, count=2, word_order=self.word_order).decode(words)
-        if raw is None or raw in (self.nan or ()):
+        if raw is None or abs(raw) > _NO_FLOAT or raw in (self.nan or ()):
             return None
         return round(raw * self.scale + self.offset, 5)
 

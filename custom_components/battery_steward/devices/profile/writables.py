@@ -43,7 +43,7 @@ def writable(
                     registers, mode, (*path, "first", index), mode["value"]
                 ),
                 value=mode["value"],
-                restore=mode.get("restore", True),
+                optional=mode.get("optional", False),
             )
             for index, mode in enumerate(data.get("first", ()))
         ),

@@ -6,7 +6,8 @@ topology: independent
 # Whether a pack's voltage is taken before or after its optimiser is not known.
 voltage_of: bus
 detection_order: 20
-link: {timeout: 10, pause: 0.05, connect_delay: 1.5, max_block: 64, max_gap: 15}
+# The time-out is under the link's own 10 s, at which pymodbus logs an error.
+link: {timeout: 9.5, pause: 0.05, connect_delay: 1.5, max_block: 64, max_gap: 15}
 registers:
   missing: {u16: 0xFFFF, i16: 0x7FFF, u32: 0xFFFFFFFF, i32: 0x7FFFFFFF}
 recognise:

@@ -6,7 +6,9 @@ manufacturer: SolarEdge
 topology: independent
 voltage_of: bus
 detection_order: 30
-link: {timeout: 5, max_gap: 44}
+# Over Wi-Fi it can stall, and Home Assistant's own integration waits 30 s for it.
+# Giving up sooner would drop the link that both use.
+link: {timeout: 5, stall: 31, max_gap: 44}
 registers: {word_order: low_first, missing: {u64: 0xFFFFFFFFFFFFFFFF}}
 recognise:
   - {address: 40000, length: 2, like: SunS}
@@ -49,4 +51,4 @@ limits:
       - {address: 57354, value: 7}
       - {address: 57348, value: 4}
       # Outside remote control this reads 0xFFFF, which cannot be written back.
-      - {address: 57357, value: 7, restore: false}
+      - {address: 57357, value: 7, missing: 0xFFFF, optional: true}

@@ -15,9 +15,9 @@ from ..points import Point, Values
 from .layouts import LAYOUTS
 
 BASE_ADDRESSES = (40000, 0, 50000)
+MARKER = [0x5375, 0x6E53]
 END_OF_CHAIN = 0xFFFF
 
-_MARKER = [0x5375, 0x6E53]
 _ADDRESSES = 1 << 16
 _MAX_MODELS = 4 * MAX_MODULES
 _STORAGE_MODELS = (802, 713, 124, 803, 804, 805)
@@ -99,7 +99,7 @@ class PlacedModel:
 async def has_marker(unit: Unit, base: int) -> bool:
     """Say whether a chain starts at this address."""
     try:
-        return await unit.read("holding", base, 2) == _MARKER
+        return await unit.read("holding", base, 2) == MARKER
     except ModbusExceptionError as error:
         if error.exception_code in NO_SUCH_UNIT:
             raise
