@@ -92,7 +92,7 @@ async def test_the_soc_limit_ends_the_charge(key):
 
 @pytest.mark.parametrize("key", with_limit(LimitKind.GATE))
 async def test_the_gate_stops_the_charge_and_lets_it_go_on(key):
-    bank = profile_bank(key, household=None, demand=-2000)
+    bank = profile_bank(key, household=None, demand=-1400)
     async with detected(key, bank) as (sim, found):
         gate = next(x for x in await found.device.limits() if x.kind is LimitKind.GATE)
         owners = await gate.setting.read()
@@ -101,7 +101,20 @@ async def test_the_gate_stops_the_charge_and_lets_it_go_on(key):
         assert bank.power == pytest.approx(0, abs=11)
         await impose(gate, owners)
         sim.advance(60)
-        assert bank.power == pytest.approx(-2000, rel=0.01)
+        assert bank.power == pytest.approx(-1400, rel=0.01)
+
+
+@pytest.mark.parametrize("watts", [-600, 600])
+async def test_a_set_point_is_followed_until_a_reboot(watts):
+    bank = profile_bank("marstek", household=None, demand=100)
+    async with detected("marstek", bank) as (sim, found):
+        limits = {limit.kind: limit for limit in await found.device.limits()}
+        await impose(limits[LimitKind.SET_POINT], watts)
+        sim.advance(60)
+        assert bank.power == pytest.approx(watts, rel=0.01)
+        sim.reboot()
+        sim.advance(60)
+        assert bank.power == pytest.approx(100, rel=0.01)
 
 
 def test_a_unit_id_answers_only_while_its_module_is_there():

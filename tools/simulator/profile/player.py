@@ -1,7 +1,9 @@
 """Lay a bank out as a profile says."""
 
+import json
 from collections.abc import Callable, Mapping
 from functools import partial
+from importlib.resources import files
 from pathlib import Path
 from typing import Any, Literal
 
@@ -23,9 +25,10 @@ from .identity import satisfy, text_for
 from .layout import ProfileUnit
 from .quantities import quantity
 from .quirks import MASTER_DRIVERS, QUIRKS
-from .settings import Ceiling
+from .settings import Ceiling, SetPoint
 
 _USUAL_COUNT = 3
+_TEXTS = files("custom_components.battery_steward") / "translations" / "en.json"
 
 
 def _loaded(profile: Profile | Path | str) -> Profile:
@@ -35,7 +38,8 @@ def _loaded(profile: Profile | Path | str) -> Profile:
         try:
             return load_profile(profile)
         except StewardError as error:
-            said = ", ".join(f"{k}: {v}" for k, v in error.placeholders.items())
+            messages = json.loads(_TEXTS.read_bytes())["exceptions"]
+            said = messages[error.key]["message"].format(**error.placeholders)
             raise ValueError(said) from error
     if found := load_library(None, only=profile).profiles.get(profile):
         return found
@@ -168,8 +172,10 @@ class _Player:
             if kind is LimitKind.SOC:
                 Ceiling(self._bank, "soc_limit", limit).serve(unit_of)
             elif kind is LimitKind.GATE:
-                measures = getattr(limit, "measures", None) or (
+                measures = limit.measures or (
                     "power" if limit.maximum > 1000 else "current"
                 )
                 Ceiling(self._bank, f"charge_{measures}_limit", limit).serve(unit_of)
+            elif not limit.per_module:
+                SetPoint(self._bank, limit).serve(unit_of)
             satisfy(limit.only_if, unit_of)

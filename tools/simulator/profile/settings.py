@@ -14,6 +14,55 @@ from .layout import ProfileUnit
 
 type UnitOf = Callable[[Register], ProfileUnit]
 
+_OWNERS_MODES: dict[float, float] = {1: 0, 0x55AA: 0x55BB}
+"""What a mode holds until a client sets it to the key. Any other holds 1."""
+
+
+def _owners_modes(limit: Writable) -> list[float]:
+    return [_OWNERS_MODES.get(mode.value, 1) for mode in limit.first]
+
+
+class SetPoint:
+    """A power for the whole bank, which it follows while its modes are set."""
+
+    def __init__(self, bank: SimBank, limit: Writable) -> None:
+        self._bank, self._limit = bank, limit
+        self._values: dict[Register, float] = {}
+        self._reset()
+
+    def serve(self, unit_of: UnitOf) -> None:
+        """Put it, its direction and its modes on their registers."""
+        for register in self._values:
+            shown = partial(self._values.__getitem__, register)
+            unit_of(register).show(
+                register, shown, setter=partial(self._write, register)
+            )
+        unit_of(self._limit.register).resets.append(self._reset)
+
+    def _reset(self) -> None:
+        limit, values = self._limit, self._values
+        values[limit.register] = 0
+        values.update(
+            zip((m.register for m in limit.first), _owners_modes(limit), strict=True)
+        )
+        if direction := limit.direction:
+            values |= {direction.register: direction.stop, direction.charge_power: 0}
+        self._bank.remote_control, self._bank.set_point = False, 0
+
+    def _write(self, register: Register, words: Sequence[int]) -> None:
+        limit, values = self._limit, self._values
+        values[register] = decode(register, words)
+        watts = values[limit.register]
+        if direction := limit.direction:
+            watts = {
+                direction.discharge: watts,
+                direction.charge: -values[direction.charge_power],
+            }.get(values[direction.register], 0)
+        self._bank.set_point = watts
+        self._bank.remote_control = all(
+            values[m.register] == m.value for m in limit.first
+        )
+
 
 class Ceiling:
     """A SOC limit or a gate. It acts only while its modes are set."""
@@ -24,12 +73,9 @@ class Ceiling:
         self._owners: float = getattr(bank, attribute)
         self._waiting = self._owners
         """The value while the modes keep it from acting."""
-        self._modes = self._owners_modes()
+        self._modes = _owners_modes(self._limit)
         self._age = 0.0
         self._apply(self._owners)
-
-    def _owners_modes(self) -> list[float]:
-        return [0 if mode.value == 1 else 1 for mode in self._limit.first]
 
     def serve(self, unit_of: UnitOf) -> None:
         """Put it and its modes on their registers."""
@@ -79,7 +125,7 @@ class Ceiling:
         self._apply(value)
 
     def _reset(self) -> None:
-        self._modes[:] = self._owners_modes()
+        self._modes[:] = _owners_modes(self._limit)
         self._apply(self._owners)
 
     def _grow_older(self, seconds: float) -> None:
