@@ -1,15 +1,17 @@
 """Method 2: split a bank's power so that its modules draw level."""
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from enum import StrEnum
 from statistics import fmean
 
-from .snapshot import Bank
+from .snapshot import Bank, Module
+from .steadiness import Steadiness, steadied
 from .totals import capacities
 
 _NO_IMBALANCE = 0.01
+_ROUNDING = 1e-12
 
 
 class Basis(StrEnum):
@@ -31,6 +33,8 @@ class BalancingRules:
     large_gain: float = 6
     taper_below: float = 0
     """The mean state under which less and less discharge power is on offer."""
+    soc_step: float = 1
+    """The step of an SOC reading, which alone must not move the targets."""
 
     def gain(self, imbalance: float) -> float:
         """Give the gain of the band that this imbalance is in."""
@@ -53,12 +57,8 @@ class Participant:
     full_at: float = 100
 
     def limit(self, power: float) -> float:
-        """Give the most that it can take or give in the direction of this power."""
-        if self.soc is None:
-            return 0
-        if power > 0:
-            return self.max_discharge_power if self.soc > self.empty_at else 0
-        return self.max_charge_power if self.soc < self.full_at else 0
+        """Give its rating in the direction of this power."""
+        return self.max_discharge_power if power > 0 else self.max_charge_power
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,30 +68,49 @@ class Balance:
     targets: Mapping[str, float]
     gain: float
     imbalance: float
+    """As measured, while the gain and the targets follow the steadied states."""
     shortfall: float
     """The part of the total, with its sign, that is left to the grid."""
-    deviations: Mapping[str, float]
-    """How far each module was taken to be from the mean."""
+    steadiness: Steadiness | None = field(default=None, compare=False)
+    resting: frozenset[tuple[str, bool]] = field(default=frozenset(), compare=False)
+    """Those found empty (with True) or full (with False)."""
 
 
-def participants(bank: Bank) -> list[Participant]:
+def participants(
+    bank: Bank, ceiling: float | None = None, absent: Collection[str] = ()
+) -> list[Participant]:
     """Describe a bank's modules for balancing."""
     return [
         Participant(
             name=module.name,
-            soc=module.soc,
+            soc=module.soc if module.online and module.name not in absent else None,
             soh=module.soh or 100,
             capacity=capacity,
-            max_charge_power=_or_unlimited(module.max_charge_power),
-            max_discharge_power=_or_unlimited(module.max_discharge_power),
-            empty_at=bank.cutoff_soc or 0,
+            max_charge_power=_most_power(
+                module, module.max_charge_power, module.max_charge_current
+            ),
+            max_discharge_power=_most_power(
+                module, module.max_discharge_power, module.max_discharge_current
+            ),
+            empty_at=max(bank.cutoff_soc or 0, bank.reserve_soc or 0),
+            full_at=100 if ceiling is None else ceiling,
         )
-        for module, capacity in zip(bank.modules, capacities(bank.modules), strict=True)
+        for module, capacity in zip(bank.modules, _sizes(bank.modules), strict=True)
     ]
 
 
-def _or_unlimited(limit: float | None) -> float:
-    return math.inf if limit is None else limit
+def _sizes(modules: Sequence[Module]) -> list[float]:
+    # A module that never answered has no size, which must not level the others'.
+    online = [module for module in modules if module.online]
+    sizes = iter(capacities(online))
+    return [next(sizes) if module.online else 1 for module in modules]
+
+
+def _most_power(module: Module, power: float | None, current: float | None) -> float:
+    most = math.inf if power is None else power
+    if current is not None and module.voltage is not None:
+        return min(most, current * module.voltage)
+    return most
 
 
 def balance(
@@ -105,39 +124,38 @@ def balance(
     targets = dict.fromkeys((module.name for module in modules), 0.0)
     if not active:
         return Balance(
-            targets=targets,
-            gain=rules.gain(0),
-            imbalance=0,
-            shortfall=total_power,
-            deviations={},
+            targets=targets, gain=rules.gain(0), imbalance=0, shortfall=total_power
         )
 
     mean_capacity = fmean(module.capacity for module in active)
     weights = [module.capacity / mean_capacity for module in active]
     states = {module.name: _state(module, rules.basis) for module in active}
-    mean_state = fmean(states.values(), weights)
-    deviations = {name: state - mean_state for name, state in states.items()}
-    if previous is not None:
-        deviations = _steadied(deviations, previous.deviations, _reading_step(active))
-
-    centre = fmean(deviations.values(), weights)
-    distances = [
-        weight * (deviation - centre)
-        for weight, deviation in zip(weights, deviations.values(), strict=True)
-    ]
-    imbalance = round(sum(map(abs, distances)), 9)
-    gain = rules.gain(imbalance)
+    steadiness = steadied(
+        states, weights, rules.soc_step, previous.steadiness if previous else None
+    )
+    distances = _distances(list(steadiness.deviations.values()), weights)
+    steadied_imbalance = _imbalance(distances)
+    gain = rules.gain(steadied_imbalance)
 
     power = total_power
+    mean_state = fmean(states.values(), weights)
     if power > 0 and mean_state < rules.taper_below:
         power *= mean_state / rules.taper_below
-    direction = math.copysign(1, power)
-    push = direction * gain / imbalance if imbalance > _NO_IMBALANCE else 0
+    direction = 1 if power > 0 else -1
+    push = (
+        direction * gain / steadied_imbalance
+        if steadied_imbalance > _NO_IMBALANCE
+        else 0
+    )
     wishes = [
         abs(power) / len(active) * (weight + push * distance)
         for weight, distance in zip(weights, distances, strict=True)
     ]
-    limits = [module.limit(power) for module in active]
+    resting = _resting(active, rules.soc_step, previous.resting if previous else ())
+    limits = [
+        0 if (module.name, power > 0) in resting else module.limit(power)
+        for module in active
+    ]
     for module, size in zip(
         active, _fit(wishes, limits, weights, abs(power)), strict=True
     ):
@@ -145,9 +163,10 @@ def balance(
     return Balance(
         targets=targets,
         gain=gain,
-        imbalance=imbalance,
+        imbalance=_imbalance(_distances(list(states.values()), weights)),
         shortfall=total_power - direction * min(abs(power), sum(limits)),
-        deviations=deviations,
+        steadiness=steadiness,
+        resting=resting,
     )
 
 
@@ -156,29 +175,30 @@ def _state(module: Participant, basis: Basis) -> float:
     return soc * module.soh / 100 if basis is Basis.SOC_SOH else soc
 
 
-def _reading_step(modules: Sequence[Participant]) -> float:
-    whole = all(float(module.soc or 0).is_integer() for module in modules)
-    return 1 if whole else 0.2
+def _distances(states: Sequence[float], weights: Sequence[float]) -> list[float]:
+    mean = fmean(states, weights)
+    return [w * (state - mean) for w, state in zip(weights, states, strict=True)]
 
 
-def _steadied(
-    deviations: dict[str, float], held: Mapping[str, float], step: float
-) -> dict[str, float]:
-    """Let the held deviations trail the measured ones, with a step of slack.
+def _imbalance(distances: Sequence[float]) -> float:
+    # Rounded, so that floating point does not choose the band at its very edge.
+    return round(sum(map(abs, distances)), 9)
 
-    The shares do not shrink with the imbalance, so without slack the module whose
-    reading ticks first would at once lose most of its load. Readings that flicker
-    by a step move a deviation by less than two; more than that is a real jump.
-    """
-    if deviations.keys() != held.keys() or any(
-        abs(deviation - held[name]) >= 3 * step
-        for name, deviation in deviations.items()
-    ):
-        return deviations
-    return {
-        name: min(max(held[name], deviation - step), deviation + step)
-        for name, deviation in deviations.items()
-    }
+
+def _resting(
+    modules: Sequence[Participant], step: float, before: Collection[tuple[str, bool]]
+) -> frozenset[tuple[str, bool]]:
+    """Keep an empty or full module out until it is more than a step from its end."""
+    resting = set()
+    for module in modules:
+        soc = module.soc or 0
+        for empty, room in (
+            (True, soc - module.empty_at),
+            (False, module.full_at - soc),
+        ):
+            if room <= (step if (module.name, empty) in before else 0):
+                resting.add((module.name, empty))
+    return frozenset(resting)
 
 
 def _fit(
@@ -199,7 +219,7 @@ def _fit(
     shift, reached, slope = corners[0][0], 0.0, 0.0
     for corner, change in corners:
         rise = slope * (corner - shift)
-        if rise > 0 and reached + rise >= total:
+        if rise > 0 and reached + rise >= total * (1 - _ROUNDING):
             shift += (total - reached) / slope
             break
         shift, reached, slope = corner, reached + rise, slope + change

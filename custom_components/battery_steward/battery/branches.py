@@ -1,33 +1,33 @@
 """From a bank's readings and the owner's settings to the inputs of method 3."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from statistics import fmean, median
+from statistics import fmean
 
-from .parallel import (
-    Branch,
-    ExclusionOrder,
-    ParallelRules,
-    ParallelVerdict,
-    check_parallel,
-)
+from ..errors import BadRequestError, StewardError
+from .parallel import Branch, ExclusionOrder, ParallelRules
 from .resistance import ResistanceRules
-from .snapshot import Bank, Module, Readings, Topology
+from .snapshot import Bank, Readings, Topology
 from .totals import over_known
 
 # Sensors on one 50 V bus disagree by up to 55 mV, which is no circulating current.
 _SENSOR_SPREAD = 0.0012
-# A module that carries nothing and is this far off the bus voltage is not on it.
-_OFF_BUS_VOLTAGE = 0.01
-_NO_CURRENT = 0.3
+_RACK_CAPACITY = 100
+WHOLE_BANK = "Bank"
 
 
-class UnknownVoltageError(Exception):
+class UnknownVoltageError(StewardError):
     """A module gives no voltage, so there is no verdict."""
 
+    def __init__(self, module: str) -> None:
+        super().__init__("module_voltage_unknown", module=module)
 
-class UnknownRatingError(Exception):
+
+class UnknownRatingError(BadRequestError):
     """Nothing says how much current a module may carry."""
+
+    def __init__(self, module: str) -> None:
+        super().__init__("allowed_current_unknown", module=module)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,78 +42,86 @@ class ParallelSettings:
     keep_first_allowances: bool = False
     resistance: ResistanceRules = field(default_factory=ResistanceRules)
 
+    def rules(self, branches: Sequence[Branch], bank: Bank | None) -> ParallelRules:
+        """Take the owner's largest loads, or else the bank's."""
 
-def isolated(bank: Bank) -> set[str]:
-    """Name the modules that say they are off the bus, or that behave so."""
-    working = [m.voltage for m in bank.modules if abs(m.current or 0) > _NO_CURRENT]
-    bus = over_known(median, working) or bank.voltage
+        def load(entered: float | None, limit: float | None, allowed: float) -> float:
+            if entered is not None:
+                return entered
+            # A live limit of 0 means "full" or "empty", which will pass.
+            return min(limit or allowed, allowed / 2)
 
-    def behaves_isolated(module: Module) -> bool:
-        if bus is None or module.voltage is None or module.current is None:
-            return False
-        apart = abs(module.voltage - bus) > _OFF_BUS_VOLTAGE * bus
-        return apart and abs(module.current) <= _NO_CURRENT
-
-    return {
-        module.name
-        for module in bank.modules
-        if module.connected is False or behaves_isolated(module)
-    }
-
-
-def live_branches(bank: Bank, settings: ParallelSettings) -> list[Branch]:
-    """Describe the bank's modules, or the bank as one where they are not parallel."""
-    if bank.topology is not Topology.PARALLEL:
-        voltage = bank.voltage if bank.cell_side_voltage else None
-        return [_branch("Bank", bank, voltage, bank, settings)]
-    off_bus = isolated(bank)
-    voltages = {module.name: module.voltage for module in bank.modules}
-    joined = {n: v for n, v in voltages.items() if n not in off_bus and v is not None}
-    if joined:
-        bus = fmean(joined.values())
-        if max(joined.values()) - min(joined.values()) <= _SENSOR_SPREAD * bus:
-            voltages |= dict.fromkeys(joined, bus)
-    return [
-        replace(
-            _branch(module.name, module, voltages[module.name], bank, settings),
-            on_bus=module.name not in off_bus,
+        return ParallelRules(
+            discharge_load=load(
+                self.max_discharge_current,
+                bank.max_discharge_current if bank else None,
+                sum(branch.allowed_discharge for branch in branches),
+            ),
+            charge_load=load(
+                self.max_charge_current,
+                bank.max_charge_current if bank else None,
+                sum(branch.allowed_charge for branch in branches),
+            ),
+            min_modules=self.min_modules,
+            order=self.order,
+            keep_first_allowances=self.keep_first_allowances,
         )
-        for module in bank.modules
-    ]
 
 
-def described_branch(
-    name: str,
-    voltage: float,
-    resistance: float | None,
-    bank: Bank,
-    settings: ParallelSettings,
-) -> Branch:
-    """Describe a module that was measured at rest, taken to be like the others."""
-    branch = _branch(name, Readings(), voltage, bank, settings)
-    return replace(branch, resistance=resistance or branch.resistance)
+@dataclass(frozen=True, kw_only=True)
+class Described:
+    """A module that the owner measured at rest."""
+
+    name: str
+    voltage: float
+    resistance: float | None = None
+    allowed_current: float | None = None
+    capacity: float | None = None
+
+
+def live_branches(
+    bank: Bank, settings: ParallelSettings, off_bus: Collection[str]
+) -> list[Branch]:
+    """Describe the bank's modules, or the bank as one where they are not parallel."""
+    if not bank.cell_side_voltage or (
+        bank.topology is Topology.INDEPENDENT and len(bank.modules) > 1
+    ):
+        raise UnknownVoltageError(WHOLE_BANK)
+    if bank.topology is not Topology.PARALLEL or not bank.modules:
+        return [_branch(WHOLE_BANK, bank, bank, settings)]
+    joined = [m.voltage for m in bank.modules if m.name not in off_bus and m.voltage]
+    bus = fmean(joined) if joined else 0
+    agree = bool(joined) and max(joined) - min(joined) <= _SENSOR_SPREAD * bus
+    branches = []
+    for module in bank.modules:
+        readings, on_bus = module, module.name not in off_bus
+        if not module.online:
+            raise UnknownVoltageError(module.name)
+        if on_bus and agree and module.voltage:
+            readings = replace(readings, voltage=bus)
+        if on_bus and module.current is None and bank.current and joined:
+            readings = replace(readings, current=bank.current / len(joined))
+        branch = _branch(module.name, readings, bank, settings)
+        branches.append(replace(branch, on_bus=on_bus))
+    return branches
 
 
 def _branch(
-    name: str,
-    readings: Readings,
-    voltage: float | None,
-    bank: Bank,
-    settings: ParallelSettings,
+    name: str, readings: Readings, bank: Bank, settings: ParallelSettings
 ) -> Branch:
-    if voltage is None:
+    voltage = readings.voltage
+    if not voltage:
         raise UnknownVoltageError(name)
+    one_c = _capacity(readings, voltage) or _module_capacity(bank, voltage)
 
     def allowed(own_limit: float | None) -> float:
-        # A live limit of 0 means "full" or "empty", and is no rating.
-        current = (
-            settings.allowed_current or own_limit or _one_c(readings, bank, voltage)
-        )
-        if current is None:
-            raise UnknownRatingError(name)
-        return current
+        # A live limit of 0 means "full", "empty" or "switched off", and is no rating.
+        if current := settings.allowed_current or own_limit or one_c:
+            return current
+        raise UnknownRatingError(name)
 
-    resistance = settings.resistance.of(name, voltage, readings.temperature)
+    racks = _racks(bank, one_c)
+    resistance = settings.resistance.of(name, voltage, readings.temperature, racks)
     return Branch(
         name=name,
         voltage=voltage + (readings.current or 0) * resistance,
@@ -123,39 +131,56 @@ def _branch(
     )
 
 
-def _one_c(readings: Readings, bank: Bank, voltage: float) -> float | None:
-    side_by_side = len(bank.modules) if bank.topology is Topology.PARALLEL else 1
-    for rated, shares in ((readings, 1), (bank, max(side_by_side, 1))):
-        if rated.rated_capacity:
-            return rated.rated_capacity / shares
-        if rated.rated_energy:
-            return 1000 * rated.rated_energy / voltage / shares
-    return None
-
-
-def judge(
-    branches: Sequence[Branch], bank: Bank, settings: ParallelSettings
-) -> ParallelVerdict:
-    """Run method 3 with the owner's largest loads, or else the bank's."""
-
-    def load(entered: float | None, limit: float | None, allowed: float) -> float:
-        if entered is not None:
-            return entered
-        return allowed / 2 if limit is None else min(limit, allowed / 2)
-
-    rules = ParallelRules(
-        discharge_load=load(
-            settings.max_discharge_current,
-            bank.max_discharge_current,
-            sum(branch.allowed_discharge for branch in branches),
-        ),
-        charge_load=load(
-            settings.max_charge_current,
-            bank.max_charge_current,
-            sum(branch.allowed_charge for branch in branches),
-        ),
-        min_modules=settings.min_modules,
-        order=settings.order,
-        keep_first_allowances=settings.keep_first_allowances,
+def described_branch(
+    module: Described, bank: Bank | None, settings: ParallelSettings, *, on_bus: bool
+) -> Branch:
+    """Fill in what the owner left out, taking the module to be like the bank's."""
+    allowed = module.allowed_current or settings.allowed_current or module.capacity
+    if not allowed and bank:
+        allowed = _typical_allowed_current(bank, module.voltage)
+    if not allowed:
+        raise UnknownRatingError(module.name)
+    return Branch(
+        name=module.name,
+        voltage=module.voltage,
+        resistance=module.resistance
+        or settings.resistance.of(module.name, module.voltage, None),
+        allowed_discharge=allowed,
+        allowed_charge=allowed,
+        on_bus=on_bus,
     )
-    return check_parallel(branches, rules)
+
+
+def _typical_allowed_current(bank: Bank, voltage: float) -> float | None:
+    if one_c := _module_capacity(bank, voltage):
+        return one_c / _racks(bank, one_c)
+    return over_known(min, (m.max_discharge_current or None for m in bank.modules))
+
+
+def _capacity(readings: Readings, voltage: float) -> float | None:
+    """Give the Ah, which is 1C in A."""
+    if readings.rated_capacity or not readings.rated_energy:
+        return readings.rated_capacity
+    return 1000 * readings.rated_energy / (readings.voltage or voltage)
+
+
+def _module_capacity(bank: Bank, voltage: float) -> float | None:
+    """Give the Ah of the bank's smallest module."""
+    if bank.topology is Topology.SERIES:
+        return _capacity(bank, voltage)
+    smallest = over_known(min, (_capacity(m, voltage) for m in bank.modules))
+    whole = _capacity(bank, voltage)
+    return smallest or (whole and whole / max(len(bank.modules), 1))
+
+
+def _racks(bank: Bank, capacity: float | None) -> int:
+    """Guess how many racks hide in a bank that reports as one.
+
+    Taken for one module, three racks would seem to drive a third of their current,
+    into a newcomer three times as strong.
+    """
+    if capacity is None or (
+        bank.topology is Topology.PARALLEL and len(bank.modules) > 1
+    ):
+        return 1
+    return max(1, round(capacity / _RACK_CAPACITY))

@@ -1,10 +1,11 @@
 """Method 3's plans: the switches to close for parallel or series, in order."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
-from .parallel import ParallelStatus, ParallelVerdict
+from ..errors import BadRequestError
+from .parallel import Cause, ParallelStatus, ParallelVerdict
 
 
 class Pole(StrEnum):
@@ -15,21 +16,7 @@ class Pole(StrEnum):
     NEXT_MODULE = "next_module"
 
 
-class Refusal(StrEnum):
-    """Why there is no plan."""
-
-    BLOCKED = "blocked"
-    NOT_RATED_FOR_SERIES = "not_rated_for_series"
-    NO_HIGHEST_BUS_VOLTAGE = "no_highest_bus_voltage"
-    BUS_VOLTAGE_TOO_HIGH = "bus_voltage_too_high"
-
-
-class PlanRefusedError(Exception):
-    """The arrangement would not be safe."""
-
-    def __init__(self, refusal: Refusal) -> None:
-        super().__init__(refusal)
-        self.refusal = refusal
+BUS_POLES = (Pole.POSITIVE_BUS, Pole.NEGATIVE_BUS)
 
 
 @dataclass(frozen=True, order=True)
@@ -47,13 +34,22 @@ class Step:
     switch: Switch
     close: bool
 
+    def applied_to(self, closed: frozenset[Switch]) -> frozenset[Switch]:
+        """Give the switches that are closed after this step."""
+        return closed | {self.switch} if self.close else closed - {self.switch}
+
 
 def parallel_plan(verdict: ParallelVerdict) -> frozenset[Switch]:
     """Give the switches that put the accepted modules on the bus."""
     if verdict.status is ParallelStatus.BLOCKED:
-        raise PlanRefusedError(Refusal.BLOCKED)
-    poles = (Pole.POSITIVE_BUS, Pole.NEGATIVE_BUS)
-    return frozenset(Switch(name, pole) for name in verdict.connect for pole in poles)
+        by_load = verdict.cause is Cause.LOAD_TOO_HIGH
+        raise BadRequestError(
+            "plan_blocked_by_load" if by_load else "plan_blocked",
+            excluded=", ".join(verdict.excluded),
+        )
+    return frozenset(
+        Switch(name, pole) for name in verdict.connect for pole in BUS_POLES
+    )
 
 
 def series_plan(
@@ -64,11 +60,15 @@ def series_plan(
 ) -> frozenset[Switch]:
     """Give the switches that chain the modules, in the order of their wiring."""
     if not rated_for_series:
-        raise PlanRefusedError(Refusal.NOT_RATED_FOR_SERIES)
+        raise BadRequestError("plan_not_rated_for_series")
     if highest_bus_voltage is None:
-        raise PlanRefusedError(Refusal.NO_HIGHEST_BUS_VOLTAGE)
+        raise BadRequestError("plan_no_highest_bus_voltage")
     if not sum(voltages.values()) < highest_bus_voltage:
-        raise PlanRefusedError(Refusal.BUS_VOLTAGE_TOO_HIGH)
+        raise BadRequestError(
+            "plan_bus_voltage_too_high",
+            voltage=round(sum(voltages.values()), 1),
+            highest=highest_bus_voltage,
+        )
     names = list(voltages)
     links = {Switch(name, Pole.NEXT_MODULE) for name in names[:-1]}
     return frozenset(links | _outer_ends(names))
@@ -78,15 +78,20 @@ def _outer_ends(names: Sequence[str]) -> set[Switch]:
     return {Switch(names[0], Pole.POSITIVE_BUS), Switch(names[-1], Pole.NEGATIVE_BUS)}
 
 
-def shorts_nothing(closed: Collection[Switch], names: Sequence[str]) -> bool:
-    """Say whether a state is safe: with a link closed, only the outer ends may be."""
-    on_a_bus = {switch for switch in closed if switch.pole is not Pole.NEXT_MODULE}
-    return len(on_a_bus) == len(closed) or on_a_bus <= _outer_ends(names)
+def steps(
+    closed: frozenset[Switch], plan: frozenset[Switch], order: Sequence[str]
+) -> list[Step]:
+    """Order the way from one state to another, every opening before any closing.
 
+    So each state on the way is part of the first or of the last, and opening
+    switches cannot make a short circuit.
+    """
+    ranks = {name: rank for rank, name in enumerate(order)}
 
-def steps(closed: frozenset[Switch], plan: frozenset[Switch]) -> list[Step]:
-    """Order the way from one state to another, every opening before any closing."""
+    def place(switch: Switch) -> tuple[int, Switch]:
+        return ranks.get(switch.module, len(ranks)), switch
+
     return [
-        *(Step(switch, close=False) for switch in sorted(closed - plan)),
-        *(Step(switch, close=True) for switch in sorted(plan - closed)),
+        *(Step(switch, close=False) for switch in sorted(closed - plan, key=place)),
+        *(Step(switch, close=True) for switch in sorted(plan - closed, key=place)),
     ]

@@ -98,14 +98,20 @@ def circulating_currents(branches: Sequence[Branch]) -> dict[str, float]:
     return {b.name: (b.voltage - bus) / b.resistance for b in branches}
 
 
+def load_shares(branches: Sequence[Branch], load: float) -> dict[str, float]:
+    """Give what each carries of a load, on top of its circulating current."""
+    conductance = _conductance(branches)
+    return {b.name: load / b.resistance / conductance for b in branches}
+
+
 def _allowances(
     branches: Sequence[Branch], rules: ParallelRules
 ) -> dict[str, _Allowance]:
-    conductance = _conductance(branches)
+    discharge = load_shares(branches, rules.discharge_load)
+    charge = load_shares(branches, rules.charge_load)
     return {
         b.name: _Allowance(
-            b.allowed_discharge - rules.discharge_load / b.resistance / conductance,
-            b.allowed_charge - rules.charge_load / b.resistance / conductance,
+            b.allowed_discharge - discharge[b.name], b.allowed_charge - charge[b.name]
         )
         for b in branches
     }
@@ -172,6 +178,13 @@ def check_parallel(branches: Sequence[Branch], rules: ParallelRules) -> Parallel
         allowances={name: first[name].facing(i) for name, i in first_currents.items()},
         join_windows=windows,
     )
+
+
+def join_window(
+    joiner: Branch, others: Sequence[Branch], rules: ParallelRules
+) -> tuple[float, float] | None:
+    """Give the voltages at which a module could join these, if there are any."""
+    return _join_window(joiner, others, _allowances([*others, joiner], rules))
 
 
 def _join_window(

@@ -7,10 +7,12 @@ from enum import StrEnum
 
 from .ageing import neighbours
 
-# For a 48 V rack module with its cables. Higher voltages are such blocks in series.
+# For a 48 V, 100 Ah rack module with its cables. Taller stacks have more, but are
+# given the same: too low a resistance errs on the safe side.
 _TYPICAL = 0.020
 _LOWEST = 0.008
-_BLOCK_VOLTAGE = 51.2
+# 12 V and 24 V batteries, by the highest voltage of their class.
+_SHORTER_STACKS = ((17, 0.25), (34, 0.5))
 
 # An LFP cell's resistance against that at 25 C, from Plett's A123 measurements.
 _TEMPERATURES = (-5, 5, 25)
@@ -36,20 +38,29 @@ class ResistanceRules:
     own: Mapping[str, float] = field(default_factory=dict)
     """By module name, entered or learned."""
 
-    def of(self, name: str, voltage: float, temperature: float | None) -> float:
-        """Give the resistance to take for this module."""
-        blocks = max(1, round(voltage / _BLOCK_VOLTAGE))
-        common = self.common or _TYPICAL * blocks
+    def of(
+        self, name: str, voltage: float, temperature: float | None, racks: int = 1
+    ) -> float:
+        """Give the resistance of a module, or of so many racks that report as one."""
+        stack = next((share for top, share in _SHORTER_STACKS if voltage < top), 1)
+        common = (self.common or _TYPICAL * stack) / racks
         if self.mode is ResistanceMode.OWN:
             return self.own.get(name, common)
         if self.mode is ResistanceMode.COMMON:
             return common
-        lowest = min(_LOWEST * blocks, common, *self.own.values())
-        if self.mode is ResistanceMode.LOWEST or temperature is None:
-            return lowest
-        # A band's lowest resistance is at its warm end.
-        warm_end = math.ceil(temperature / _BAND) * _BAND
-        return lowest * sum(
-            _RELATIVE_RESISTANCES[index] * weight
-            for index, weight in neighbours(_TEMPERATURES, warm_end)
-        )
+        assumed = _LOWEST * stack / racks
+        if self.mode is ResistanceMode.LOWEST_BY_TEMPERATURE:
+            assumed *= _rise_in_the_cold(temperature)
+        entered = (self.common / racks,) if self.common else ()
+        return min([assumed, *entered, *self.own.values()])
+
+
+def _rise_in_the_cold(temperature: float | None) -> float:
+    if temperature is None:
+        return 1
+    # A band's lowest resistance is at its warm end.
+    warm_end = math.ceil(temperature / _BAND) * _BAND
+    return sum(
+        _RELATIVE_RESISTANCES[index] * weight
+        for index, weight in neighbours(_TEMPERATURES, warm_end)
+    )
