@@ -1,0 +1,145 @@
+"""Follows one module from poll to poll."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+from ..snapshot import Module
+from .curve_learning import Fit, curve_of, fit
+from .drift import DriftWatch
+from .estimator import Cell, Estimator
+from .pack import CellCount, Share, rated_capacity, sample_of
+from .pairs import Pairs
+
+# Some BMSs give their own idea of the capacity as the rating, which moves a little.
+_SAME_RATING = 0.1
+# What was learned over months is not given up for a few garbled polls.
+_POLLS_TO_BELIEVE = 10
+_LONGEST_COMPARISON = 600
+_TRAVEL_BETWEEN_FITS = 600
+"""Points of charge, either way: three whole cycles."""
+
+
+class Estimate(NamedTuple):
+    """What is shown of a module. An uncertainty is two standard deviations."""
+
+    soc: float
+    soc_uncertainty: float
+    soh: float | None
+    soh_uncertainty: float | None
+    resistance: float | None
+    """Ohms, at the present temperature."""
+    resistance_uncertainty: float | None
+
+
+@dataclass(slots=True)
+class Tracker:
+    """A module's estimator, and what ties it to the module. This is what is stored."""
+
+    count: CellCount = field(default_factory=CellCount)
+    cells: int = 0
+    capacity: float = 0
+    """The Ah that the estimator counts against."""
+    rating: float = 0
+    """The Ah that the module is rated at now."""
+    odd_polls: int = 0
+    """In a row, that described another module than the one that was learned."""
+    estimator: Estimator | None = None
+    reported_soc: float | None = None
+    drift: DriftWatch = field(default_factory=DriftWatch)
+    fit: Fit | None = None
+    """The curve that was learned last, adopted or not."""
+    fitted_at: float = 0
+    """The pairs' travel when that was last tried."""
+
+    def update(self, module: Module, share: Share, now: float, cell: Cell) -> bool:
+        """Take in a poll, and say whether it was of use."""
+        if not module.online or not module.voltage or module.current is None:
+            return False
+        rate = module.current / self.capacity if self.capacity else 0
+        cells = self.count.update(module, module.voltage, rate, cell)
+        rating = rated_capacity(module, share, cells * cell.tuning.nominal_voltage)
+        if not (rating := rating or self.rating) or not self._is_same(cells, rating):
+            return False
+        if not (sample := sample_of(module, now, self.capacity, self.count, cell)):
+            return False
+        if self.estimator is None:
+            self.estimator, seconds = Estimator.starting(cell, sample, module.soc), 0.0
+        else:
+            seconds = min(abs(now - self.estimator.time), _LONGEST_COMPARISON)
+            before, after = self.reported_soc, module.soc
+            change = None if before is None or after is None else after - before
+            self.estimator.update(cell, sample, change)
+        self.reported_soc, estimator = module.soc, self.estimator
+        if module.soc is not None:
+            self.drift.update(
+                module.soc, estimator.soc, estimator.soc_doubt, seconds, estimator.full
+            )
+        return True
+
+    def _is_same(self, cells: int, rating: float) -> bool:
+        """Say whether to go on, starting anew if the module was rebuilt."""
+        if cells != self.cells or abs(rating - self.capacity) > _SAME_RATING * rating:
+            self.odd_polls += 1
+            if self.estimator and self.odd_polls < _POLLS_TO_BELIEVE:
+                return False
+            self.cells, self.capacity = cells, rating
+            self.estimator, self.drift = None, DriftWatch()
+            self.forget_curve()
+        self.odd_polls, self.rating = 0, rating
+        return True
+
+    @property
+    def fit_due(self) -> bool:
+        """Say whether enough is new to try learning a curve."""
+        travel = self.estimator.pairs.travel if self.estimator else 0
+        return travel - self.fitted_at >= _TRAVEL_BETWEEN_FITS
+
+    def fitting(self, cell: Cell) -> Callable[[], Fit | None]:
+        """Give the work of learning a curve, which another thread may do."""
+        assert self.estimator is not None
+        pairs, present = (
+            self.estimator.pairs.copy(),
+            self.estimator.learned or cell.curve,
+        )
+        self.fitted_at = pairs.travel
+        return partial(fit, pairs, cell.curve, present, imported=cell.imported)
+
+    def take(self, learned: Fit | None, cell: Cell) -> None:
+        """Keep the result of that work, and use the curve if it is better."""
+        if learned and self.estimator:
+            self.fit = learned
+            if learned.better:
+                self.estimator.learned = curve_of(learned.corrected, cell.curve)
+
+    def forget_curve(self) -> None:
+        """Drop the learned curve and its pairs, which rest on the cell's curve."""
+        self.fit, self.fitted_at = None, 0
+        if self.estimator:
+            self.estimator.learned, self.estimator.pairs = None, Pairs()
+
+    def health(self) -> tuple[float, float] | None:
+        """Give the SOH and its uncertainty, once there is evidence."""
+        if self.estimator is None or (soh := self.estimator.capacity.soh) is None:
+            return None
+        scale = self.capacity / self.rating
+        return soh * scale, 2 * self.estimator.capacity.doubt * scale
+
+    def estimate(self) -> Estimate | None:
+        """Give what is known, as of the last poll that was of use."""
+        if (estimator := self.estimator) is None:
+            return None
+        ohms = ohms_uncertainty = None
+        if (volts := estimator.resistance) is not None:
+            ohms = volts * self.cells / self.capacity
+            ohms_uncertainty = 2 * ohms * estimator.steps.relative_doubt
+        soh, soh_uncertainty = self.health() or (None, None)
+        return Estimate(
+            estimator.soc,
+            2 * estimator.soc_doubt,
+            soh,
+            soh_uncertainty,
+            ohms,
+            ohms_uncertainty,
+        )

@@ -1,0 +1,131 @@
+"""What the estimators assume of a chemistry. Doubts are standard deviations."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import exp
+
+from ..chemistry import Chemistry
+
+_KELVIN = 273.15
+_OHMIC_ACTIVATION = 4500
+_POLARISATION_ACTIVATION = 4000
+# Busbars, contacts and foils do not follow the electrolyte's temperature.
+_METALLIC_SHARE = 0.4
+
+
+def temperature_factors(temperature: float) -> tuple[float, float]:
+    """Give the ohmic and the polarisation resistance over their values at 25 C."""
+    coldness = 1 / (temperature + _KELVIN) - 1 / (25 + _KELVIN)
+    electrolyte = exp(_OHMIC_ACTIVATION * coldness)
+    return (
+        _METALLIC_SHARE + (1 - _METALLIC_SHARE) * electrolyte,
+        exp(_POLARISATION_ACTIVATION * coldness),
+    )
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Tuning:
+    """Resistances are volts at 1C and 25 C, and SOC is in points."""
+
+    nominal_voltage: float
+    lowest_voltage: float
+    highest_voltage: float
+    full_voltage: float
+    """No cell rests above this unless it is full, whatever its curve says."""
+    settles_to: float | None
+    """Left idle, a full cell can sink to this voltage without losing charge."""
+
+    fast_seconds: float
+    fast_resistance: float
+    slow_seconds: float
+    slow_resistance: float
+    slow_resistance_doubt: float
+    diffusion_lag: float
+    """How far the electrodes' surface runs ahead of the SOC at 1C."""
+    hysteresis_travel: float
+    """The charge over which the voltage moves to the other branch."""
+    resistance_drift: float
+    """The share by which the ohmic resistance may change over one point."""
+
+    curve_doubt_volts: float
+    curve_doubt_points: float
+    curve_doubt_travel: float
+    """The charge over which the curve's error stays alike."""
+    generic_curve_doubt: float
+    """How far other makes of cell lie from the built-in curve."""
+    polarisation_doubt: float
+    """As a share of the modelled drop, like the next."""
+    diffusion_doubt: float
+    activity_doubt: float
+    """Volts for each 1C that flowed of late, in either direction."""
+    voltage_noise: float
+    """Volts on a sample every ten seconds; mostly what the circuit leaves out."""
+    step_noise: float
+    """The share of the ohmic drop's jitter that the circuit gets wrong."""
+    sampling_noise: float
+    """The variance of the unseen mean current, over that of a step between samples."""
+    slope_reach: float
+    """Features of the curve narrower than this differ from cell to cell."""
+
+
+_LFP = Tuning(
+    nominal_voltage=3.2,
+    lowest_voltage=1.8,
+    highest_voltage=3.85,
+    full_voltage=3.44,
+    settles_to=3.315,
+    fast_seconds=10,
+    fast_resistance=0.03,
+    slow_seconds=70,
+    slow_resistance=0.025,
+    slow_resistance_doubt=0.005,
+    diffusion_lag=1.5,
+    hysteresis_travel=1.5,
+    resistance_drift=0.015,
+    curve_doubt_volts=0.004,
+    curve_doubt_points=1.3,
+    curve_doubt_travel=20,
+    generic_curve_doubt=1.5,
+    polarisation_doubt=0.08,
+    diffusion_doubt=0.8,
+    activity_doubt=0.002,
+    voltage_noise=0.012,
+    step_noise=0.08,
+    sampling_noise=0.13,
+    slope_reach=2.5,
+)
+_NMC = Tuning(
+    nominal_voltage=3.65,
+    lowest_voltage=2.3,
+    highest_voltage=4.45,
+    full_voltage=4.0,
+    settles_to=None,
+    fast_seconds=45,
+    fast_resistance=0.02,
+    slow_seconds=350,
+    slow_resistance=0.03,
+    slow_resistance_doubt=0.015,
+    diffusion_lag=8,
+    hysteresis_travel=8,
+    resistance_drift=0.05,
+    curve_doubt_volts=0.008,
+    curve_doubt_points=2.2,
+    curve_doubt_travel=10,
+    generic_curve_doubt=3,
+    polarisation_doubt=0.15,
+    diffusion_doubt=0.2,
+    activity_doubt=0.003,
+    voltage_noise=0.03,
+    step_noise=0.1,
+    sampling_noise=0.5,
+    slope_reach=1,
+)
+
+TUNINGS: Mapping[Chemistry, Tuning] = {
+    Chemistry.LFP: _LFP,
+    Chemistry.NMC: _NMC,
+    # No LMO trace was at hand, and blends with NMC lie well below the pure curve.
+    Chemistry.LMO: replace(
+        _NMC, nominal_voltage=3.75, curve_doubt_volts=0.03, generic_curve_doubt=6
+    ),
+}

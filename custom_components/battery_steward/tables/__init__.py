@@ -1,0 +1,1 @@
+"""Tables that the owner supplies, as files. Nothing here knows Home Assistant."""

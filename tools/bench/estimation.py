@@ -1,0 +1,104 @@
+"""The SOC and SOH estimators on measured cells and in a simulated home.
+
+The measured traces are other people's, and are not part of the project.
+"""
+
+import argparse
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from custom_components.battery_steward.battery.chemistry import Chemistry
+
+from .estimation_rig import measured
+from .estimation_rig.home import Home, live_in, microseconds_a_step
+
+type Rows = Iterable[tuple[str, Mapping[str, float]]]
+
+_PARTS = ("soc", "capacity", "curve", "year", "speed")
+_MEASURED = {"soc", "capacity"}
+
+
+def _table(title: str, rows: Rows) -> None:
+    print(f"\n{title}\n")
+    for number, (name, values) in enumerate(rows):
+        if number == 0:
+            print("|", "", *(f"| {column}" for column in values), "|")
+            print("|---" * (len(values) + 1) + "|")
+        figures = (f"| {value:.2f}".replace("nan", "-") for value in values.values())
+        print("|", name, *figures, "|", flush=True)
+
+
+def _soc_rows(options: argparse.Namespace) -> Rows:
+    phases = [10 * n // options.phases for n in range(options.phases)]
+    for case in measured.CASES:
+        traces = measured.soc_scores(options.data, case, phases)
+        aim = {"aim": case.aim or float("nan")}
+        columns = next(iter(traces.values()))
+        yield (
+            case.title,
+            aim | {c: fmean(t[c] for t in traces.values()) for c in columns},
+        )
+        if options.each:
+            yield from ((f"  {name}", aim | scores) for name, scores in traces.items())
+
+
+def _homes(days: int) -> Iterator[tuple[str, Home]]:
+    for chemistry in (Chemistry.LFP, Chemistry.NMC):
+        home, name = Home(chemistry, days), chemistry.name
+        yield f"{name}, reads 1 % high", home
+        yield f"{name}, and held at 70 %", replace(home, ceiling=70)
+        yield f"{name}, and 0.2 A offset", replace(home, ceiling=70, offset=0.2)
+
+
+def _curve_rows(options: argparse.Namespace) -> Rows:
+    for chemistry in (Chemistry.LFP, Chemistry.NMC):
+        for seed in (1, 2, 3):
+            home = Home(chemistry, days=30, seed=seed)
+            estimator = live_in(home, learning=False).estimator
+            fit = estimator.trackers["1"].fitting(estimator.cell)()
+            assert fit is not None
+            yield (
+                f"{chemistry.name}, simulated home {seed}",
+                {
+                    "built-in": fit.present_error,
+                    "raw": fit.raw_error,
+                    "corrected": fit.error,
+                    "raw range, %": fit.raw_error_range,
+                    "corrected range, %": fit.error_range,
+                },
+            )
+
+
+def main() -> None:
+    """Print a table for each part."""
+    parser = argparse.ArgumentParser(
+        prog="scripts/bench estimation", description=__doc__
+    )
+    add = parser.add_argument
+    add("parts", nargs="*", choices=_PARTS, help="default: all")
+    add("--data", type=Path, default=Path("../shared/cells"), help="the traces' folder")
+    add("--phases", type=int, choices=range(1, 11), default=10, metavar="1..10")
+    add("--days", type=int, choices=range(8, 3651), default=365, metavar="8..3650")
+    add("--each", action="store_true", help="also a row for each trace")
+    options = parser.parse_args()
+    parts = set(options.parts or _PARTS)
+    if parts & _MEASURED and not options.data.is_dir():
+        print(f"Leaving out the measured cells: there is no {options.data}.")
+        parts -= _MEASURED
+    if "soc" in parts:
+        _table("SOC on measured cells: RMSE in points", _soc_rows(options))
+    if "capacity" in parts:
+        _table("Capacity of measured cells", measured.capacities(options.data))
+    if "curve" in parts:
+        _table("OCV curves: RMSE in points on held-out data", _curve_rows(options))
+    if "year" in parts:
+        rows = ((name, live_in(home).scores()) for name, home in _homes(options.days))
+        _table(f"SOC over {options.days} simulated days: RMSE in points", rows)
+    if "speed" in parts:
+        print(f"\n{microseconds_a_step():.0f} microseconds of CPU a module and step")
+
+
+if __name__ == "__main__":
+    main()

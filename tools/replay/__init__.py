@@ -1,0 +1,1 @@
+"""Runs the integration's estimators over a recorded log."""
