@@ -124,9 +124,7 @@ async def _check(coordinator: StewardCoordinator, fields: Fields) -> Response:
             return _no_verdict(_UNKNOWN, explained(hass, error))
     branches += extra
     check_names(branch.name for branch in branches)
-    # With many modules off the bus, the work grows with the cube of their number.
-    assessment = await hass.async_add_executor_job(assess, branches, bank, settings)
-    return _advised(hass, assessment)
+    return _advised(hass, assess(branches, bank, settings))
 
 
 async def _apply(coordinator: StewardCoordinator, fields: Fields) -> Response:

@@ -4,7 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from .branches import ParallelSettings
-from .parallel import Branch, ParallelVerdict, bus_voltage, check_parallel, join_window
+from .parallel import (
+    Branch,
+    ParallelVerdict,
+    bus_voltage,
+    can_all_join,
+    check_parallel,
+    join_window,
+)
 from .snapshot import Bank
 
 
@@ -46,7 +53,7 @@ def assess(
         # A verdict may make room for it by excluding another, or count on a second
         # newcomer. A breaker does neither, so it must also suit the bus as it is.
         rules = settings.rules([*on_bus, joiner], bank)
-        suits = not check_parallel([*on_bus, joiner], rules).excluded
+        suits = can_all_join([*on_bus, joiner], rules)
         window = join_window(joiner, on_bus, rules)
         bring_to = None
         if window and bus is not None:

@@ -131,6 +131,25 @@ def _worst(
     return max(offenders, key=badness)
 
 
+def _offenders(
+    branches: Sequence[Branch],
+    currents: Mapping[str, float],
+    allowances: Mapping[str, _Allowance],
+) -> list[Branch]:
+    return [
+        branch
+        for branch in branches
+        if abs(current := currents[branch.name])
+        > allowances[branch.name].facing(current) + _ROUNDING
+    ]
+
+
+def can_all_join(branches: Sequence[Branch], rules: ParallelRules) -> bool:
+    """Say whether these can share a bus with none left out."""
+    currents = circulating_currents(branches)
+    return not _offenders(branches, currents, _allowances(branches, rules))
+
+
 def check_parallel(branches: Sequence[Branch], rules: ParallelRules) -> ParallelVerdict:
     """Exclude offenders one by one until the rest can be joined."""
     first_currents = circulating_currents(branches)
@@ -143,19 +162,16 @@ def check_parallel(branches: Sequence[Branch], rules: ParallelRules) -> Parallel
     cause = None
     while rest:
         currents, allowances = circulating_currents(rest), allowances_of(rest)
-        room = {name: allowances[name].facing(i) for name, i in currents.items()}
-        offenders = [
-            b for b in rest if abs(currents[b.name]) > room[b.name] + _ROUNDING
-        ]
-        if not offenders:
+        if not (offenders := _offenders(rest, currents, allowances)):
             break
-        overloaded = min(room.values()) < -_ROUNDING
+        room = min(allowances[b.name].facing(currents[b.name]) for b in offenders)
+        overloaded = room < -_ROUNDING
         if cause is None:
             cause = Cause.LOAD_TOO_HIGH if overloaded else Cause.VOLTAGE_DIFFERENCE
         elif overloaded and cause is Cause.VOLTAGE_DIFFERENCE:
             cause = Cause.LOAD_TOO_HIGH_FOR_THE_REST
         worst = _worst(offenders, currents, rules.order)
-        rest.remove(worst)
+        rest = [branch for branch in rest if branch is not worst]
         excluded.append(worst.name)
 
     status = ParallelStatus.READY

@@ -21,6 +21,7 @@ from .parallel import (
     ParallelRules,
     ParallelVerdict,
     bus_voltage,
+    can_all_join,
     check_parallel,
 )
 from .snapshot import Bank, Topology
@@ -122,7 +123,7 @@ class Planner:
             suits = set(plan.modules) <= set(check_parallel(branches, rules).connect)
         else:
             planned = [branch for branch in branches if branch.name in plan.modules]
-            suits = bool(planned) and not check_parallel(planned, rules).excluded
+            suits = bool(planned) and can_all_join(planned, rules)
         joined = [b for b in branches if self._joined(b.name, closed | {closing})]
         if not (suits and self._bearable(joined)):
             raise StewardError("plan_voltages_changed")
@@ -161,7 +162,7 @@ class Planner:
         idle = ParallelRules(
             discharge_load=self.idle_current, charge_load=self.idle_current
         )
-        return len(joined) < 2 or not check_parallel(joined, idle).excluded
+        return len(joined) < 2 or can_all_join(joined, idle)
 
     def _joining_order(
         self, accepted: Sequence[Branch], closed: frozenset[Switch]

@@ -125,7 +125,7 @@ class Converter:
 
     async def _loss_of_control(self) -> Absence | None:
         """Read its settings, since it acknowledges writes whether it obeys or not."""
-        limit, loan = self.limit, self.door.held(self.limit)
+        limit, loan = self.limit, self.door.loans.get(self.limit.key)
         if loan is None or not self._commands:
             self._commands = []
             return None

@@ -83,6 +83,7 @@ class Dispatch:
             )
             failed = {n: e for n, e in zip(present, errors, strict=True) if e}
             if not failed:
+                await self._hand_back_offline(converters, left_out, now)
                 return Split(
                     balance=result,
                     left_out=left_out,
@@ -125,6 +126,22 @@ class Dispatch:
                 calls[module.name] = converters[module.name].report(module.soc, now)
         answers = zip(calls, await asyncio.gather(*calls.values()), strict=True)
         return left_out | {name: absence for name, absence in answers if absence}
+
+    async def _hand_back_offline(
+        self,
+        converters: Mapping[str, Converter],
+        left_out: Mapping[str, Absence],
+        now: float,
+    ) -> None:
+        """Try once, in case only its readings are gone. Last, as it may time out."""
+        await asyncio.gather(
+            *(
+                converter.hand_back(now)
+                for name, converter in converters.items()
+                if left_out.get(name) is Absence.OFFLINE
+                and self.door.held(converter.limit)
+            )
+        )
 
     def _rated(self, module: Participant, set_point: Limit | None) -> Participant:
         if set_point is None:
