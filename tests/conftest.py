@@ -1,7 +1,15 @@
 """Fixtures for all tests."""
 
+from contextlib import AsyncExitStack
+
 import pytest
+from homeassistant.util import dt as dt_util
 from hypothesis import HealthCheck, settings
+
+from custom_components.battery_steward.control import steps
+from custom_components.battery_steward.sources import number_limit
+from tests.rig import Clock, Home
+from tools.simulator import Simulator, SunSpecUnit, still_bank
 
 settings.register_profile(
     "seeded",
@@ -16,3 +24,39 @@ settings.load_profile("seeded")
 @pytest.fixture(autouse=True)
 def _real_sockets(socket_enabled):
     """Let tests use loopback, which Home Assistant's plugin forbids by default."""
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    """Give a wall clock that tests move. The event loop keeps real time."""
+    clock = Clock()
+    monkeypatch.setattr(dt_util, "utcnow", clock.utcnow)
+    monkeypatch.setattr(dt_util, "now", clock.now)
+    return clock
+
+
+@pytest.fixture
+async def home(
+    hass, hass_storage, enable_custom_integrations, clock, tmp_path, monkeypatch
+):
+    """Give a Home Assistant that can have banks added, and simulators to serve them."""
+    hass.config.config_dir = str(tmp_path)
+    monkeypatch.setattr(steps, "READ_BACK_PAUSES", (0, 0))
+    monkeypatch.setattr(number_limit, "SECONDS_TO_SHOW", 0.05)
+    async with AsyncExitStack() as simulators:
+        home = Home(hass, hass_storage, clock, simulators)
+        yield home
+        await home.unload_all()
+
+
+@pytest.fixture
+async def sim(home) -> Simulator:
+    """Serve a SunSpec bank of four modules of 5.12 kWh. Its owner's limit is 95."""
+    bank = still_bank([48, 50, 50, 52], sohs=[98, 96, 94, 92], limit=95)
+    return await home.serve(SunSpecUnit(bank))
+
+
+@pytest.fixture
+async def steward(home, sim):
+    """Give that bank, added with every default."""
+    return await home.add(sim)

@@ -6,6 +6,8 @@ from typing import Self
 _WATT_SECONDS_PER_KWH = 3.6e6
 # A counter may save up this long before it moves: some count in whole kWh.
 _LONGEST_SAVING_UP = 3600
+# The device counts on its own rhythm, so two close polls can straddle a whole step.
+_SHORTEST_STEP = 10
 
 
 def flowed(
@@ -39,7 +41,8 @@ class Counter:
         """Take a reading, and give the kWh that it adds."""
 
         def reachable(start: float, since: float) -> bool:
-            most = rated_power * (now - since) / _WATT_SECONDS_PER_KWH
+            seconds = max(now - since, _SHORTEST_STEP)
+            most = rated_power * seconds / _WATT_SECONDS_PER_KWH
             return 0 < reading - start <= most
 
         if reading == self.reading:

@@ -16,7 +16,7 @@ _RATING_SLACK = 1.5
 
 @dataclass
 class EnergyMeter:
-    """Starts at zero and counts from there, so that a new module adds no history."""
+    """Starts at the device's counters, and from then on adds only what flowed."""
 
     totals: dict[str, float] = field(default_factory=dict)
     counters: dict[str, Counter] = field(default_factory=dict)
@@ -24,6 +24,10 @@ class EnergyMeter:
     def __post_init__(self) -> None:
         # Not a field, so that no energy is invented across a restart.
         self._last_power: tuple[float, float] | None = None
+
+    def start_over(self) -> None:
+        """Count from zero, which statistics take for a new meter and not for energy."""
+        self.totals = dict.fromkeys(_DIRECTIONS, 0.0)
 
     def update(self, bank: Bank, now: float, longest_gap: float) -> None:
         """Count what flowed since the last snapshot."""
@@ -62,6 +66,8 @@ class EnergyMeter:
             if key in sources or not key.startswith(direction)
         }
         added = 0.0
+        if direction not in self.totals:
+            added = sum(getattr(source, direction) or 0 for source in sources.values())
         for key, source in sources.items():
             if (reading := getattr(source, direction)) is None:
                 continue

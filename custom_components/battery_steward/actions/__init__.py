@@ -1,0 +1,1 @@
+"""The actions, one file for each subject."""

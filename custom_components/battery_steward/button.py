@@ -1,0 +1,34 @@
+"""A full charge, now."""
+
+from typing import override
+
+from homeassistant.components.button import ButtonEntity, ButtonEntityDescription
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .coordinator import StewardConfigEntry
+from .entity import CareEntity
+
+PARALLEL_UPDATES = 1
+
+_FULL_CHARGE = ButtonEntityDescription(key="full_charge")
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: StewardConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the bank's button."""
+    async_add_entities([FullChargeButton(entry.runtime_data, _FULL_CHARGE)])
+
+
+class FullChargeButton(CareEntity, ButtonEntity):
+    """Lifts the ceiling until every module has been full for a while."""
+
+    @override
+    async def async_press(self) -> None:
+        await self.require_admin()
+        await self.coordinator.async_refresh()
+        async with self.coordinator.order() as (care, now):
+            await care.start_full_charge(now)

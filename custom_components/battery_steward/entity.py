@@ -1,0 +1,171 @@
+"""Devices and base entities for a bank and its modules."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import override
+
+from homeassistant.core import callback
+from homeassistant.exceptions import Unauthorized
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.entity import Entity, EntityDescription
+from homeassistant.helpers.update_coordinator import CoordinatorEntity
+
+from .battery.snapshot import Module
+from .const import DOMAIN
+from .coordinator import StewardConfigEntry, StewardCoordinator
+
+_NUMBERED = "Module "
+
+
+def _identifier(entry: StewardConfigEntry, module_id: str | None = None) -> str:
+    return entry.entry_id if module_id is None else f"{entry.entry_id}_{module_id}"
+
+
+def module_id_of(entry: StewardConfigEntry, device: dr.AnyDeviceEntry) -> str | None:
+    """Say which module a device is, unless it is the bank."""
+    prefix = _identifier(entry, "")
+    names = (name for _, name in device.identifiers if name.startswith(prefix))
+    return next((name.removeprefix(prefix) for name in names), None)
+
+
+class DeviceKeeper:
+    """Registers the bank and its modules, and follows their names and firmware."""
+
+    def __init__(self, coordinator: StewardCoordinator) -> None:
+        self._coordinator = coordinator
+        self._registered: object = None
+
+    @callback
+    def update(self) -> None:
+        """Register whatever has changed."""
+        coordinator = self._coordinator
+        entry, nameplate = coordinator.config_entry, coordinator.source.nameplate
+        modules = list(coordinator.data.modules.values()) if coordinator.data else []
+        present = nameplate, [(module.id, module.name) for module in modules]
+        if present == self._registered:
+            return
+        self._registered = present
+        registry = dr.async_get(coordinator.hass)
+        bank = registry.async_get_or_create(
+            config_entry_id=entry.entry_id,
+            identifiers={(DOMAIN, _identifier(entry))},
+            name=entry.title,
+        )
+        if coordinator.data:
+            registry.async_update_device(
+                bank.id,
+                manufacturer=nameplate.manufacturer,
+                model=nameplate.model,
+                sw_version=nameplate.firmware,
+                serial_number=nameplate.serial,
+            )
+        for module in modules:
+            numbered = module.name.startswith(_NUMBERED)
+            registry.async_get_or_create(
+                config_entry_id=entry.entry_id,
+                identifiers={(DOMAIN, _identifier(entry, module.id))},
+                translation_key="numbered_module" if numbered else "named_module",
+                translation_placeholders={
+                    "bank": entry.title,
+                    "module": module.name.removeprefix(_NUMBERED),
+                },
+                serial_number=module.serial,
+                via_device_id=bank.id,
+            )
+
+
+class StewardEntity(CoordinatorEntity[StewardCoordinator]):
+    """An entity of the bank, or of one of its modules."""
+
+    _attr_has_entity_name = True
+
+    def __init__(
+        self,
+        coordinator: StewardCoordinator,
+        description: EntityDescription,
+        module_id: str | None = None,
+    ) -> None:
+        super().__init__(coordinator)
+        self.entity_description = description
+        self._module_id = module_id
+        identifier = _identifier(coordinator.config_entry, module_id)
+        self._attr_translation_key = description.key
+        self._attr_unique_id = f"{identifier}_{description.key}"
+        self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, identifier)})
+
+    @property
+    def module(self) -> Module | None:
+        """Give the entity's module, while it answers."""
+        poll = self.coordinator.data
+        module = poll.modules.get(self._module_id or "") if poll else None
+        return module if module and module.online else None
+
+    @property
+    @override
+    def available(self) -> bool:
+        return super().available and bool(self._module_id is None or self.module)
+
+
+class CareEntity(StewardEntity):
+    """Shows or sets what we hold ourselves, and so works while the battery sleeps."""
+
+    @property
+    @override
+    def available(self) -> bool:
+        return True
+
+    async def require_admin(self) -> None:
+        """Refuse a user who is no administrator: this can write to the battery."""
+        context = self._context
+        if context and context.user_id:
+            user = await self.hass.auth.async_get_user(context.user_id)
+            if user is None or not user.is_admin:
+                raise Unauthorized(context=context, entity_id=self.entity_id)
+
+
+def add_when_given[D: EntityDescription](
+    coordinator: StewardCoordinator,
+    add_entities: Callable[[Iterable[Entity]], None],
+    *,
+    of_modules: bool,
+    descriptions: Sequence[D],
+    given: Callable[[D, Module | None], bool],
+    make: Callable[[D, str | None], Entity],
+) -> None:
+    """Add each entity once the device has given its inputs, now or in the past."""
+    entry = coordinator.config_entry
+    known = {
+        entity.unique_id
+        for entity in er.async_entries_for_config_entry(
+            er.async_get(coordinator.hass), entry.entry_id
+        )
+    }
+    waiting: dict[str | None, list[D]] = {}
+
+    @callback
+    def add_new() -> None:
+        owners: dict[str | None, Module | None] = {None: None}
+        if of_modules:
+            owners = {**coordinator.data.modules} if coordinator.data else {}
+        new = []
+        for owner, module in owners.items():
+            if owner not in waiting:
+                waiting[owner] = list(descriptions)
+            for description in list(waiting[owner]):
+                unique_id = f"{_identifier(entry, owner)}_{description.key}"
+                if unique_id in known or (
+                    coordinator.data and given(description, module)
+                ):
+                    waiting[owner].remove(description)
+                    new.append(make(description, owner))
+        if new:
+            add_entities(new)
+
+    @callback
+    def start_over(module_id: str) -> None:
+        # A deleted module gets its entities again if it ever returns.
+        waiting.pop(module_id, None)
+
+    add_new()
+    entry.async_on_unload(coordinator.async_add_listener(add_new))
+    coordinator.on_forget.append(start_over)

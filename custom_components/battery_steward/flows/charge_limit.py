@@ -1,0 +1,174 @@
+"""Choose where the charge limit is, and whether the gate may be used."""
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigFlowResult
+
+from ..devices.limit import LimitKind
+from ..errors import StewardError
+from ..records import rebuilt, stored
+from ..settings import LimitRegister, LimitSource
+from ..sources.entities import is_of_entities
+from ..sources.limits import register_limit, register_of
+from ..sources.links import temporary_links
+from ..sources.states import unit_fits
+from ..translated import async_message
+from .detection import ENDPOINT_FIELDS, DetectionSteps, endpoint_in
+from .forms import LIMIT_ENTITY, SWITCH, Answers, OptionSteps, choice, number, whole
+
+_ANY = number(0, 1e9)
+_REGISTER = vol.Schema(
+    {
+        **ENDPOINT_FIELDS,
+        vol.Required("kind", default=LimitKind.SOC.value): choice(
+            "limit_kind", (LimitKind.SOC, LimitKind.GATE)
+        ),
+        vol.Required("address"): whole(0, 65535),
+        vol.Required("data_type", default=LimitRegister.data_type): choice(
+            "data_type", ("u16", "i16", "u32", "i32", "f32")
+        ),
+        vol.Required("scale", default=LimitRegister.scale): number(1e-6, 1e6),
+        vol.Required("minimum", default=LimitRegister.minimum): _ANY,
+        vol.Required("maximum", default=LimitRegister.maximum): _ANY,
+        vol.Required("low_word_first", default=False): SWITCH,
+        vol.Required("function_16", default=False): SWITCH,
+        vol.Required("volatile", default=False): SWITCH,
+        vol.Optional("lapses_after"): number(10, 86400, "s"),
+    }
+)
+_NUMBERS = vol.Schema(
+    {
+        vol.Optional("soc_limit_entity"): LIMIT_ENTITY,
+        vol.Optional("gate_entity"): LIMIT_ENTITY,
+    }
+)
+
+
+def _register_errors(spec: LimitRegister) -> dict[str, str]:
+    register = register_of(spec)
+    if spec.minimum >= spec.maximum:
+        return {"minimum": "not_below"}
+    if spec.kind is LimitKind.SOC and spec.maximum > 100:
+        return {"maximum": "over_100"}
+    if not register.holds(spec.maximum) or spec.address + register.size > 65536:
+        return {"data_type": "does_not_fit"}
+    if spec.lapses_after and not spec.volatile:
+        return {"lapses_after": "needs_volatile"}
+    return {}
+
+
+class ChargeLimitSteps(DetectionSteps, OptionSteps):
+    """Checks each choice by reading, and writes nothing."""
+
+    _chosen: Answers
+
+    async def async_step_charge_limit(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask where the limit is."""
+        if user_input is not None:
+            self._chosen = user_input
+            further = {
+                LimitSource.OTHER_DEVICE: self.async_step_limit_device,
+                LimitSource.REGISTER: self.async_step_limit_register,
+                LimitSource.NUMBER: self.async_step_limit_number,
+            }
+            step = further.get(user_input["limit_source"])
+            return await step() if step else self.save(**user_input)
+        sources, settings = list(LimitSource), self.settings
+        if is_of_entities(self.config_entry.data):
+            sources.remove(LimitSource.DEVICE)
+        source = settings.limit_source
+        schema = {
+            vol.Required(
+                "limit_source",
+                default=(source if source in sources else LimitSource.NONE).value,
+            ): choice("limit_source", sources),
+            vol.Required("gate", default=settings.gate): SWITCH,
+            vol.Required("hysteresis", default=settings.hysteresis): number(2, 30, "%"),
+        }
+        return self.async_show_form(
+            step_id="charge_limit", data_schema=vol.Schema(schema)
+        )
+
+    async def async_step_limit_device(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the device that has the limit, such as the inverter."""
+        return await self.async_ask_address(
+            "limit_device",
+            user_input,
+            then="limit_device_found",
+            suggested=self.config_entry.options.get("limit_device"),
+            dedicated=self.settings.dedicated_link,
+        )
+
+    async def async_step_limit_device_found(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Use the device's limit, if it has one."""
+        if not self.found.ceilings:
+            return await self.async_turn_down(StewardError("device_has_no_limit"))
+        return self.save(
+            **self._chosen,
+            limit_device=stored(self.found.address),
+            dedicated_link=self.found.dedicated,
+        )
+
+    async def async_step_limit_register(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask for a register, and see that it holds a value in its range."""
+        errors, reason = {}, ""
+        if user_input is not None:
+            if (endpoint := endpoint_in(user_input)) is None:
+                errors["host"] = "invalid_host"
+            else:
+                spec = rebuilt(LimitRegister, user_input | stored(endpoint))
+                try:
+                    if not (errors := _register_errors(spec)):
+                        await self._try(spec)
+                        return self.save(**self._chosen, limit_register=stored(spec))
+                except StewardError as error:
+                    errors["base"] = "failed"
+                    reason = await async_message(self.hass, error)
+        entry = self.config_entry
+        known = entry.options.get("limit_register") or entry.data
+        return self.async_show_form(
+            step_id="limit_register",
+            data_schema=self.add_suggested_values_to_schema(
+                _REGISTER, user_input or known
+            ),
+            errors=errors,
+            description_placeholders={"reason": reason},
+        )
+
+    async def _try(self, spec: LimitRegister) -> None:
+        dedicated = self.settings.dedicated_link
+        async with temporary_links(self.hass, dedicated=dedicated) as links:
+            value = await register_limit(links, spec).setting.read()
+        if value is None or not spec.minimum <= value <= spec.maximum:
+            raise StewardError(
+                "register_outside_range",
+                value="?" if value is None else value,
+                low=spec.minimum,
+                high=spec.maximum,
+            )
+
+    async def async_step_limit_number(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask for the number entities."""
+        errors = {}
+        if user_input is not None:
+            soc_limit = user_input.get("soc_limit_entity")
+            gate = user_input.get("gate_entity")
+            state = self.hass.states.get(soc_limit) if soc_limit else None
+            if soc_limit == gate:
+                errors["base"] = "one_entity_each"
+            elif state and not unit_fits(state, "soc"):
+                errors["soc_limit_entity"] = "wrong_unit"
+            else:
+                return self.save(
+                    **self._chosen, soc_limit_entity=soc_limit, gate_entity=gate
+                )
+        return self.show("limit_number", _NUMBERS, user_input, errors)

@@ -1,0 +1,94 @@
+"""What the forms have in common."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import voluptuous as vol
+from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+from homeassistant.helpers import selector
+
+from ..battery.chemistry import Chemistry
+from ..settings import Settings
+
+type Answers = dict[str, Any]
+
+
+def number(
+    low: float, high: float, unit: str | None = None, step: float | None = None
+) -> selector.NumberSelector:
+    """Ask for a number in a box. Without a step, any will do."""
+    config = selector.NumberSelectorConfig(
+        min=low, max=high, step=step or "any", mode=selector.NumberSelectorMode.BOX
+    )
+    if unit:
+        config["unit_of_measurement"] = unit
+    return selector.NumberSelector(config)
+
+
+def whole(low: int, high: int, unit: str | None = None) -> vol.All:
+    """Ask for a whole number."""
+    return vol.All(number(low, high, unit, 1), vol.Coerce(int))
+
+
+def choice(name: str, options: Iterable[str]) -> selector.SelectSelector:
+    """Ask for one of some options, whose texts are under this name."""
+    return selector.SelectSelector(
+        selector.SelectSelectorConfig(
+            options=[str(option) for option in options], translation_key=name
+        )
+    )
+
+
+def entity(*domains: str, device_class: str | None = None) -> selector.EntitySelector:
+    """Ask for an entity."""
+    config = selector.EntitySelectorConfig(domain=list(domains))
+    if device_class:
+        config["device_class"] = device_class
+    return selector.EntitySelector(config)
+
+
+def merged(
+    options: Mapping[str, Any], schema: vol.Schema, user_input: Mapping[str, Any]
+) -> dict[str, Any]:
+    """Put a form's answers into the options, and drop the fields that were cleared."""
+    asked = {str(key) for key in schema.schema}
+    return {k: v for k, v in options.items() if k not in asked} | dict(user_input)
+
+
+SWITCH = selector.BooleanSelector()
+TEXT = selector.TextSelector()
+CHEMISTRY = choice("chemistry", Chemistry)
+RATED_ENERGY = number(0.1, 5000, "kWh")
+AMBIENT_SENSOR = entity("sensor", device_class="temperature")
+LIMIT_ENTITY = entity("number", "input_number")
+
+
+class OptionSteps(OptionsFlow):
+    """What the steps of the options share."""
+
+    @property
+    def settings(self) -> Settings:
+        """Give the options as they are now."""
+        return Settings.of(self.config_entry.options)
+
+    def show(
+        self,
+        step_id: str,
+        schema: vol.Schema,
+        user_input: Answers | None,
+        errors: dict[str, str] | None,
+    ) -> ConfigFlowResult:
+        """Show a form with the present options, or with what was just entered."""
+        known = self.config_entry.options if user_input is None else user_input
+        return self.async_show_form(
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(schema, known),
+            errors=errors,
+        )
+
+    def save(self, **changes: Any) -> ConfigFlowResult:
+        """End the flow with these options changed. None removes one."""
+        options = {**self.config_entry.options, **changes}
+        return self.async_create_entry(
+            data={name: value for name, value in options.items() if value is not None}
+        )

@@ -1,0 +1,100 @@
+"""The energy that the owner needs, and a ceiling set by hand."""
+
+from typing import override
+
+from homeassistant.components.number import (
+    NumberDeviceClass,
+    NumberEntity,
+    NumberEntityDescription,
+    NumberMode,
+)
+from homeassistant.const import PERCENTAGE, UnitOfEnergy
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .battery.storage_target import whole_percent
+from .coordinator import StewardConfigEntry
+from .entity import CareEntity
+from .translated import translating_errors
+
+PARALLEL_UPDATES = 1
+
+_REQUIRED_ENERGY = NumberEntityDescription(
+    key="required_energy",
+    device_class=NumberDeviceClass.ENERGY_STORAGE,
+    native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+    native_min_value=0,
+    native_step=0.1,
+    mode=NumberMode.BOX,
+)
+_SOC_CEILING = NumberEntityDescription(
+    key="soc_ceiling", native_unit_of_measurement=PERCENTAGE, native_step=1
+)
+_LARGE_BATTERY = 100
+
+
+async def async_setup_entry(
+    hass: HomeAssistant,
+    entry: StewardConfigEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
+) -> None:
+    """Add the bank's numbers."""
+    coordinator = entry.runtime_data
+    async_add_entities(
+        [
+            RequiredEnergy(coordinator, _REQUIRED_ENERGY),
+            SocCeiling(coordinator, _SOC_CEILING),
+        ]
+    )
+
+
+class RequiredEnergy(CareEntity, NumberEntity):
+    """What the battery has to be able to deliver."""
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        return self.coordinator.care.planner.required_energy
+
+    @property
+    @override
+    def native_max_value(self) -> float:
+        decision = self.coordinator.care.state.decision
+        rated = decision.inputs.need.rated_energy if decision else 0
+        # A need beyond the battery is allowed: the target then says that it is not met.
+        return max(_LARGE_BATTERY, round(2 * rated))
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self.require_admin()
+        await self.coordinator.async_refresh()
+        async with self.coordinator.order() as (care, now):
+            await care.set_required_energy(value, now)
+
+
+class SocCeiling(CareEntity, NumberEntity):
+    """Shows the ceiling in force. Setting it holds that one, in manual mode."""
+
+    @property
+    @override
+    def native_value(self) -> float | None:
+        care = self.coordinator.care
+        return care.planner.ceiling or care.held.actual
+
+    @property
+    @override
+    def native_min_value(self) -> float:
+        return self.coordinator.settings.lowest_limit
+
+    @property
+    @override
+    def native_max_value(self) -> float:
+        return self.coordinator.settings.highest_limit
+
+    @override
+    async def async_set_native_value(self, value: float) -> None:
+        await self.require_admin()
+        with translating_errors():
+            await self.coordinator.read_afresh()
+        async with self.coordinator.order() as (care, now):
+            await care.apply(whole_percent(value), now, exact=True)

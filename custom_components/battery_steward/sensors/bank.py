@@ -1,0 +1,80 @@
+"""What the bank measures."""
+
+from typing import Any
+
+from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
+from homeassistant.const import UnitOfEnergy
+
+from ..battery.parallel import ParallelStatus
+from ..coordinator import Poll, StewardCoordinator
+from .description import PERCENT, POWER, SOC, TEMPERATURE, StewardSensorDescription
+
+_Sensor = StewardSensorDescription[Poll]
+
+
+def _energy(key: str) -> StewardSensorDescription[Poll]:
+    def total(coordinator: StewardCoordinator, poll: Poll) -> float | None:
+        meter = coordinator.memory.data.energy
+        value = meter.totals.get(key)
+        # Integrated power would otherwise make a new row on nearly every poll.
+        return value if value is None or meter.counters else round(value, 2)
+
+    return _Sensor(
+        key=key,
+        device_class=SensorDeviceClass.ENERGY,
+        state_class=SensorStateClass.TOTAL_INCREASING,
+        native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+        digits=3,
+        suggested_display_precision=2,
+        value_fn=total,
+    )
+
+
+def _usable_capacity(coordinator: StewardCoordinator, poll: Poll) -> float | None:
+    rated = poll.bank.rated_energy
+    soh, _ = coordinator.care.planner.soh(poll.bank.soh)
+    return None if rated is None else rated * soh / 100
+
+
+def _parallel_attributes(_: StewardCoordinator, poll: Poll) -> dict[str, Any]:
+    verdict = poll.advice.verdict
+    return {
+        "cause": verdict.cause if verdict else None,
+        "excluded": list(verdict.excluded) if verdict else [],
+        "isolated": sorted(poll.advice.isolated),
+    }
+
+
+BANK_SENSORS = (
+    _Sensor(key="soc", **SOC, value_fn=lambda _, poll: poll.bank.soc),
+    _Sensor(key="soh", **PERCENT, value_fn=lambda _, poll: poll.bank.soh),
+    _Sensor(key="power", **POWER, value_fn=lambda _, poll: poll.bank.power),
+    _Sensor(
+        key="temperature", **TEMPERATURE, value_fn=lambda _, poll: poll.bank.temperature
+    ),
+    _energy("energy_charged"),
+    _energy("energy_discharged"),
+    _Sensor(
+        key="usable_capacity",
+        device_class=SensorDeviceClass.ENERGY_STORAGE,
+        state_class=SensorStateClass.MEASUREMENT,
+        native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
+        digits=2,
+        dead_band=0.0099,
+        suggested_display_precision=1,
+        value_fn=_usable_capacity,
+    ),
+    _Sensor(
+        key="imbalance",
+        **PERCENT | {"suggested_display_precision": 1},
+        value_fn=lambda _, poll: poll.advice.balance and poll.advice.balance.imbalance,
+    ),
+    _Sensor(
+        key="parallel_status",
+        device_class=SensorDeviceClass.ENUM,
+        options=[status.value for status in ParallelStatus],
+        exists_fn=lambda _, poll: True,
+        value_fn=lambda _, poll: poll.advice.parallel_status,
+        attributes_fn=_parallel_attributes,
+    ),
+)

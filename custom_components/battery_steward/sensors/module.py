@@ -1,0 +1,127 @@
+"""What a module measures, and what we work out for it."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from homeassistant.components.sensor import SensorStateClass
+from homeassistant.const import EntityCategory
+
+from ..acting.advisor import Advice
+from ..battery.snapshot import Module, Topology
+from ..coordinator import StewardCoordinator
+from .description import (
+    CELL_VOLTAGE,
+    CURRENT,
+    PERCENT,
+    POWER,
+    SOC,
+    TEMPERATURE,
+    VOLTAGE,
+    StewardSensorDescription,
+)
+
+_Sensor = StewardSensorDescription[Module]
+
+_HIDDEN: dict[str, Any] = {
+    "entity_registry_enabled_default": False,
+    "entity_category": EntityCategory.DIAGNOSTIC,
+}
+
+
+def _reading(quantity: str, **kind: Any) -> StewardSensorDescription[Module]:
+    return _Sensor(
+        key=f"module_{quantity}",
+        value_fn=lambda _, module: getattr(module, quantity),
+        **kind,
+    )
+
+
+def advice_for(coordinator: StewardCoordinator) -> Advice:
+    """Give the last advice. A module is only ever known from a poll."""
+    assert coordinator.data is not None
+    return coordinator.data.advice
+
+
+def can_be_joined(coordinator: StewardCoordinator, module: Module) -> bool:
+    """Say whether the parallel check applies to a module."""
+    poll = coordinator.data
+    parallel = poll is not None and poll.bank.topology is Topology.PARALLEL
+    return parallel and module.voltage is not None
+
+
+def _target(coordinator: StewardCoordinator, module: Module) -> float | None:
+    balance = advice_for(coordinator).balance
+    return (
+        balance.targets.get(module.name) if balance and module.soc is not None else None
+    )
+
+
+def _circulating(coordinator: StewardCoordinator, module: Module) -> float | None:
+    verdict = advice_for(coordinator).verdict
+    return verdict.currents.get(module.name) if verdict else None
+
+
+def _estimated(quantity: str) -> dict[str, Callable[[StewardCoordinator, Module], Any]]:
+    def exists(coordinator: StewardCoordinator, module: Module) -> bool:
+        poll = coordinator.data
+        return poll is not None and coordinator.learning.can_estimate(poll.bank, module)
+
+    def value(coordinator: StewardCoordinator, module: Module) -> float | None:
+        return getattr(coordinator.learning.estimate(module.id), quantity, None)
+
+    return {"exists_fn": exists, "value_fn": value}
+
+
+def _uncertainty(
+    quantity: str,
+) -> Callable[[StewardCoordinator, Module], dict[str, Any]]:
+    def attributes(coordinator: StewardCoordinator, module: Module) -> dict[str, Any]:
+        estimate = coordinator.learning.estimate(module.id)
+        points = getattr(estimate, f"{quantity}_uncertainty", None)
+        return {"uncertainty": None if points is None else math.ceil(points)}
+
+    return attributes
+
+
+MODULE_SENSORS = (
+    _reading("soc", **SOC),
+    _reading("soh", **PERCENT),
+    _reading("power", **POWER),
+    _reading("temperature", **TEMPERATURE),
+    _reading("voltage", **VOLTAGE, **_HIDDEN),
+    _reading("current", **CURRENT, **_HIDDEN),
+    _reading("cell_voltage_min", **CELL_VOLTAGE, **_HIDDEN),
+    _reading("cell_voltage_max", **CELL_VOLTAGE, **_HIDDEN),
+    _Sensor(
+        key="module_balancing_target",
+        **POWER | {"state_class": None},
+        exists_fn=lambda _, module: module.soc is not None,
+        value_fn=_target,
+    ),
+    _Sensor(
+        key="module_circulating_current",
+        **CURRENT | _HIDDEN,
+        exists_fn=can_be_joined,
+        value_fn=_circulating,
+    ),
+    _Sensor(
+        key="module_estimated_soc",
+        **PERCENT | _estimated("soc") | {"dead_band": 0.5},
+        attributes_fn=_uncertainty("soc"),
+    ),
+    _Sensor(
+        key="module_estimated_soh",
+        **PERCENT | _estimated("soh") | {"dead_band": 0.2},
+        attributes_fn=_uncertainty("soh"),
+    ),
+    _Sensor(
+        key="module_resistance",
+        state_class=SensorStateClass.MEASUREMENT,
+        native_unit_of_measurement="\N{GREEK CAPITAL LETTER OMEGA}",
+        digits=5,
+        dead_band=0.0002,
+        suggested_display_precision=4,
+        **_HIDDEN | _estimated("resistance"),
+    ),
+)

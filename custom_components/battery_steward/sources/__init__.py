@@ -1,0 +1,1 @@
+"""Where a bank's readings and limits come from: Modbus links, or other entities."""
