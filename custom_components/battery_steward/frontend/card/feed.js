@@ -1,0 +1,50 @@
+// Keep the answer to one websocket command fresh. It asks rather than
+// subscribes, so there is nothing to lose in a reload or a restart.
+
+export class Feed {
+  data = null;
+  error = null;
+  #ask;
+  #changed;
+  #lifetime;
+  #timer;
+  #running = false;
+  #asking = false;
+  #outdated = false;
+
+  /** `lifetime` is how many milliseconds an answer lasts when nothing calls `refresh`. */
+  constructor(ask, changed, lifetime) {
+    this.#ask = ask;
+    this.#changed = changed;
+    this.#lifetime = lifetime;
+  }
+
+  /** Start or stop asking. */
+  run(wanted) {
+    if (wanted === this.#running) return;
+    this.#running = wanted;
+    clearTimeout(this.#timer);
+    this.refresh();
+  }
+
+  /** Ask again now, or as soon as the question under way has its answer. */
+  async refresh() {
+    this.#outdated = true;
+    if (!this.#running || this.#asking) return;
+    clearTimeout(this.#timer);
+    this.#asking = true;
+    this.#outdated = false;
+    try {
+      this.data = await this.#ask();
+      this.error = null;
+    } catch (error) {
+      this.error = error;
+    }
+    this.#asking = false;
+    if (this.#running) {
+      const soon = this.error ? 3000 : this.#lifetime;
+      this.#timer = setTimeout(() => this.refresh(), this.#outdated ? 0 : soon);
+    }
+    this.#changed();
+  }
+}

@@ -1,0 +1,43 @@
+"""The curves behind the card's details, which are too large for attributes."""
+
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntryState
+
+from ..coordinator import StewardConfigEntry, StewardCoordinator
+
+
+def curves(entry: StewardConfigEntry, module_id: str | None) -> dict[str, Any]:
+    """Give the ageing curve, and the OCV curves of this module or else the first."""
+    if entry.state is not ConfigEntryState.LOADED:
+        return {"ageing": None, "ocv": None}
+    coordinator = entry.runtime_data
+    return {"ageing": _ageing(coordinator), "ocv": _ocv(coordinator, module_id)}
+
+
+def _ageing(coordinator: StewardCoordinator) -> dict[str, Any] | None:
+    """Cut through the table where the present target was chosen."""
+    if (decision := coordinator.care.state.decision) is None:
+        return None
+    need, table = decision.inputs.need, coordinator.care.planner.table
+    return {
+        "temperature": need.temperature,
+        "soh": need.soh,
+        "points": [
+            (soc, round(table.rate(need.soh, soc, need.temperature), 5))
+            for soc in range(101)
+        ],
+    }
+
+
+def _ocv(
+    coordinator: StewardCoordinator, module_id: str | None
+) -> dict[str, Any] | None:
+    poll, learning = coordinator.data, coordinator.learning
+    if poll is None:
+        return None
+    known = {id_: found for id_ in poll.modules if (found := learning.curves(id_))}
+    if not known:
+        return None
+    chosen = module_id if module_id in known else next(iter(known))
+    return {"module": chosen, "modules": list(known), **known[chosen]}
