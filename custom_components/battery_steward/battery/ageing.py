@@ -29,6 +29,11 @@ class AgeingTable:
     rates: tuple[float, ...]
     """One for each grid point. Temperature varies fastest and SOH slowest."""
 
+    def __post_init__(self) -> None:
+        points = len(self.sohs) * len(self.socs) * len(self.temperatures)
+        if not 0 < points == len(self.rates):
+            raise ValueError("The rates do not fill the grid")
+
     @classmethod
     def sample(
         cls,

@@ -21,7 +21,7 @@ _SOCS = range(0, 101, 2)
 _TEMPERATURES = range(-10, 61, 5)
 
 
-def _graphite_potential(soc: float) -> float:
+def graphite_potential(soc: float) -> float:
     """Give the anode's potential in volts (Safari and Delacourt 2011)."""
     x = 0.0085 + 0.7715 * soc
     return (
@@ -35,11 +35,11 @@ def _graphite_potential(soc: float) -> float:
 
 
 def _lfp_factor(soc: float, kelvin: float) -> float:
-    return 8.37e4 * exp(-(5210 + 3560 * _graphite_potential(soc)) / kelvin)
+    return 8.37e4 * exp(-(5210 + 3560 * graphite_potential(soc)) / kelvin)
 
 
 def _nmc_factor(soc: float, kelvin: float) -> float:
-    stress = (_graphite_potential(soc) / 0.123) ** (1 / 3) * (308.15 / kelvin) ** 3
+    stress = (graphite_potential(soc) / 0.123) ** (1 / 3) * (308.15 / kelvin) ** 3
     return float(36.2 * exp(-4.4 * stress) / 10000**0.708)
 
 

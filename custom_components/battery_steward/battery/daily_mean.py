@@ -27,7 +27,8 @@ class DailyMean:
                 yesterday_sum=self.today_sum,
                 yesterday_seconds=self.today_seconds,
             )
-        elif day != self.day:
+        elif day not in (self.day, self.day - 1):
+            # A clock that is put back over midnight only lengthens today.
             sums = type(self)(day=day)
         if value is None:
             return sums

@@ -1,0 +1,105 @@
+"""A full charge now and then, so that cells balance and the BMS keeps its SOC."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from .journal import DAY
+
+_FULL_FOR = 3600
+_DAYS_TO_COME_DOWN = 7
+# Less than this is the battery's own standby drain.
+_LEAST_DAILY_USE = 3
+_DRIFTED_APART = 5
+_TOGETHER_AGAIN = 4
+# Modules part under load and meet again. Drift is what outlasts a day's cycle.
+_DRIFT_LASTS = DAY
+
+
+class FullChargeEvent(StrEnum):
+    """A change in the state of the full charge."""
+
+    STARTED = "full_charge_started"
+    FINISHED = "full_charge_finished"
+    TIMED_OUT = "full_charge_timed_out"
+
+
+@dataclass(frozen=True, kw_only=True)
+class FullChargeRules:
+    """The owner's choices."""
+
+    interval_days: float = 14
+    """0 leaves it to the button."""
+    timeout_days: float = 3
+    above_highest_limit: bool = False
+
+
+def comes_down(points: float, daily_use: float) -> bool:
+    """Say whether the house would soon take these points out again. We never do."""
+    return daily_use >= max(points / _DAYS_TO_COME_DOWN, _LEAST_DAILY_USE)
+
+
+@dataclass
+class FullCharge:
+    """When the battery was last full, and whether it is on its way there."""
+
+    watched_since: float | None = None
+    last_at: float | None = None
+    """When it was last full, by our doing or not."""
+    given_up_at: float | None = None
+    """When a full charge timed out, if it has not been full since."""
+    started_at: float | None = None
+    full_since: float | None = None
+    apart_since: float | None = None
+    timed_out: bool = False
+    """Whether the owner has yet to take note of a time-out."""
+
+    @property
+    def active(self) -> bool:
+        """Say whether the ceiling is lifted for it."""
+        return self.started_at is not None
+
+    def start(self, now: float) -> None:
+        """Begin at once."""
+        self.started_at, self.full_since, self.timed_out = now, None, False
+
+    def cancel(self) -> None:
+        """End without a result."""
+        self.started_at = None
+
+    def shift(self, seconds: float) -> None:
+        """Move its times along with a clock that was set."""
+        for name, at in vars(self).items():
+            if name.endswith(("_at", "_since")) and at is not None:
+                setattr(self, name, at + seconds)
+
+    def due_at(self, rules: FullChargeRules) -> float | None:
+        """Give the time from which the next one is wanted."""
+        since = self.given_up_at or self.last_at or self.watched_since
+        if since is None or not rules.interval_days:
+            return None
+        interval = rules.interval_days * DAY
+        if self.apart_since is None or self.given_up_at is not None:
+            return since + interval
+        # A spread that a full charge does not cure must not keep the battery full.
+        earliest = since + interval / 2 if self.last_at else since
+        return min(since + interval, max(self.apart_since + _DRIFT_LASTS, earliest))
+
+    def observe(
+        self, now: float, rules: FullChargeRules, *, full: bool, spread: float | None
+    ) -> FullChargeEvent | None:
+        """Take one poll, and end a full charge that is over."""
+        self.watched_since = self.watched_since or now
+        if spread is not None and spread >= _DRIFTED_APART:
+            self.apart_since = self.apart_since or now
+        elif spread is not None and spread < _TOGETHER_AGAIN:
+            self.apart_since = None
+        self.full_since = (self.full_since or now) if full else None
+        started_at = self.started_at
+        if self.full_since is not None and now - self.full_since >= _FULL_FOR:
+            self.last_at, self.timed_out = now, False
+            self.started_at = self.given_up_at = self.apart_since = None
+            return None if started_at is None else FullChargeEvent.FINISHED
+        if started_at is None or full or now - started_at < rules.timeout_days * DAY:
+            return None
+        self.given_up_at, self.started_at, self.timed_out = now, None, True
+        return FullChargeEvent.TIMED_OUT

@@ -1,0 +1,91 @@
+"""A planner with a battery that obeys it, for days on end."""
+
+from dataclasses import dataclass, field
+
+from custom_components.battery_steward.battery.ageing_models import built_in_table
+from custom_components.battery_steward.battery.snapshot import Bank, Module, Topology
+from custom_components.battery_steward.battery.storage_target import Method
+from custom_components.battery_steward.control.care_state import (
+    CareMode,
+    CareRules,
+    CareState,
+    Moment,
+)
+from custom_components.battery_steward.control.planner import Planner
+from custom_components.battery_steward.records import rebuilt, stored
+
+HOUR, DAY = 3600, 86400
+START = 20000 * DAY
+
+
+@dataclass
+class Home:
+    """It has 10 kWh, so a point is 0.1 kWh. Its clock starts at midnight."""
+
+    planner: Planner
+    soc: float | None = 50
+    now: float = START
+    utc_offset: float = 0
+    offsets: tuple[float, ...] = (0, 0)
+    """Of the modules' SOCs from the bank's."""
+    readings: dict = field(default_factory=dict)
+    known: dict = field(default_factory=lambda: {"lift": False})
+    events: list = field(default_factory=list)
+
+    @classmethod
+    def under(cls, mode, required_energy=4, **rules):
+        rules = CareRules(**{"method": Method.CAPACITY, "margin": 0} | rules)
+        state = CareState(mode=CareMode(mode), required_energy=required_energy)
+        home = cls(Planner(state, rules, built_in_table(rules.chemistry)))
+        home.readings = {"rated_energy": 10, "soh": 100, "temperature": 25}
+        return home
+
+    @property
+    def state(self):
+        return self.planner.state
+
+    @property
+    def ceiling(self):
+        return self.planner.ceiling
+
+    @property
+    def day(self):
+        """The days since the start."""
+        return (self.now - START) / DAY
+
+    def restart(self):
+        old = self.planner
+        self.planner = Planner(
+            rebuilt(CareState, stored(old.state)), old.rules, old.table
+        )
+
+    def poll(self, after=10, **readings):
+        """Let seconds pass and poll. The readings stay until they are changed."""
+        self.now += after
+        self.soc = readings.pop("soc", self.soc)
+        self.readings |= readings
+        modules = tuple(
+            Module(id=str(n), name=str(n), soc=self.soc and min(self.soc + offset, 100))
+            for n, offset in enumerate(self.offsets)
+        )
+        bank = Bank(
+            topology=Topology.PARALLEL, modules=modules, soc=self.soc, **self.readings
+        )
+        day = int((self.now + self.utc_offset) // DAY)
+        moment = Moment(now=self.now, day=day, **self.known)
+        if event := self.planner.observe(bank, moment, self.ceiling):
+            self.events.append((event.removeprefix("full_charge_"), self.day))
+        return self.ceiling
+
+    def live(self, days, draw=0, sun=100):
+        """Each day the sun offers points from 9 to 15, and the night draws some."""
+        bottom = max(self.readings.get(n) or 0 for n in ("cutoff_soc", "reserve_soc"))
+        for _ in range(round(24 * days)):
+            hour = self.now % DAY // HOUR
+            if 9 <= hour < 15:
+                top = max(self.ceiling or 100, self.soc)
+                self.soc = min(self.soc + sun / 6, top)
+            elif not 15 <= hour < 17:
+                self.soc = round(max(self.soc - draw / 16, min(bottom, self.soc)), 6)
+            self.poll(HOUR)
+        return self.ceiling
