@@ -55,7 +55,7 @@ def _homes(days: int) -> Iterator[tuple[str, Home]]:
 def _curve_rows(options: argparse.Namespace) -> Rows:
     for chemistry in (Chemistry.LFP, Chemistry.NMC):
         for seed in (1, 2, 3):
-            home = Home(chemistry, days=30, seed=seed)
+            home = Home(chemistry, days=20, seed=seed, daily_load=10)
             estimator = live_in(home, learning=False).estimator
             fit = estimator.trackers["1"].fitting(estimator.cell)()
             assert fit is not None

@@ -2,6 +2,12 @@
 
 import signal
 import sys
+from importlib.util import find_spec, module_from_spec
+
+# The estimators know no Home Assistant, but their package's __init__ takes seconds
+# to import it. So the package is registered without being run.
+if spec := find_spec("custom_components.battery_steward"):
+    sys.modules[spec.name] = module_from_spec(spec)
 
 from .command import main
 

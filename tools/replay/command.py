@@ -1,4 +1,4 @@
-"""Run the SOC and SOH estimators over a log, and print a row of CSV for each of its rows.
+"""Run the SOC and SOH estimators over a log, and print CSV, row for row.
 
 The log has the columns time_s, current_a, voltage_v and, if known, temperature_c.
 Other columns are not read. It may be packed with gzip.
@@ -101,8 +101,11 @@ def _warnings(
             f"No estimate for {len(unknown)} of {len(results)} rows, from row "
             f"{unknown[0]}: no such cell can show that voltage or carry that current."
         )
-    if (estimator := replay.tracker.estimator) and estimator.steps.reversed:
-        yield "The voltage rises with the load. Is --discharge-positive set rightly?"
+    if replay.tracker.reversed:
+        yield (
+            "The voltage rises with the load, so the current has the wrong sign and "
+            "these estimates are void. See --discharge-positive."
+        )
 
 
 def _run(options: argparse.Namespace) -> None:

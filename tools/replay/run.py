@@ -54,7 +54,8 @@ class Replay:
         if not tracker.update(module, _NO_SHARE, reading.time, self.cell):
             return Result(reading.time)
         estimate, estimator = tracker.estimate(), tracker.estimator
-        assert estimate and estimator
+        assert estimate is not None
+        assert estimator is not None
         if tracker.fit_due:
             tracker.take(tracker.fitting(self.cell)(), self.cell)
         return Result(

@@ -1,29 +1,25 @@
 """The one reader of CSV: tables of numbers, as people and spreadsheets save them."""
 
-import codecs
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
 from ..errors import BadRequestError
-from .numbers import COMMA, POINT, readings
+from .lines import decoded, lines
+from .numbers import COMMA, POINT, readings, split_unit
 
 _DELIMITERS = ",;\t|"
 _USUAL_MARK = {",": POINT, ";": COMMA}
 _ROWS_ABOVE_HEADER = 50
 _BLANKS = frozenset(("", "-", "na", "n/a", "#n/a", "nan", "null", "none"))
-# UTF-32 comes first because its mark begins with that of UTF-16.
-_BYTE_ORDER_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 # Only units that change nothing: "temperature (F)" must not pass for Celsius.
-_HARMLESS_UNIT = re.compile(r"\s*[(\[]\s*(%|\W?c|% ?/ ?(a|y|yr|year))\s*[)\]]$")
+_HARMLESS_UNITS = r"%|\W?c|% ?/ ?(a|y|yr|year)"
+_HARMLESS_UNIT = re.compile(rf"[(\[] ?({_HARMLESS_UNITS}) ?[)\]]$")
+_LONGEST_CELL = 100
 
 
 @dataclass(frozen=True)
@@ -35,6 +31,13 @@ class Column:
     high: float
     required: bool = True
     """If not, the column may be absent and its cells may be empty."""
+
+    def is_unit(self, text: str) -> bool:
+        """Say whether this is a unit that the column's numbers are in anyway."""
+        unit = unicodedata.normalize("NFKC", text).casefold().strip("()[] ")
+        return self.name.endswith(f"_{unit}") or bool(
+            re.fullmatch(_HARMLESS_UNITS, unit)
+        )
 
 
 class Row(NamedTuple):
@@ -55,22 +58,24 @@ class _Cell(NamedTuple):
 
 def read_table(content: bytes, columns: Sequence[Column]) -> list[Row]:
     """Give at least one row, or raise an error that names the row and the cause."""
-    text = _decoded(content)
+    text = decoded(content)
     delimiter, header_line, header = _find_header(text, columns)
     places = _places(header, header_line, columns)
     rows: list[Row] = []
     marks: dict[str, _Cell] = {}
     ambiguous: list[_Cell] = []
-    for number, cells in _lines(text, delimiter):
+    for number, cells in lines(text, delimiter):
         if number <= header_line or cells == header:
             continue
         if any(cells[len(header) :]):
             raise BadRequestError(
                 "csv_too_many_cells", row=number, found=len(cells), expected=len(header)
             )
+        texts = {c: cells[at] if at < len(cells) else "" for c, at in places.items()}
+        if not rows and _only_units(texts):
+            continue
         rows.append(row := Row(number, {}))
-        for column, place in places.items():
-            written = cells[place] if place < len(cells) else ""
+        for column, written in texts.items():
             if not (meanings := _meanings(written, column, number)):
                 continue
             cell = _Cell(row, column.name, written, meanings)
@@ -86,41 +91,9 @@ def read_table(content: bytes, columns: Sequence[Column]) -> list[Row]:
     return rows
 
 
-def _decoded(content: bytes) -> str:
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise BadRequestError("csv_spreadsheet")
-    for marks, encoding in _BYTE_ORDER_MARKS:
-        if content.startswith(marks):
-            return content.decode(encoding, "replace")
-    even, odd = content[0:400:2], content[1:400:2]
-    if max(even.count(0), odd.count(0)) > len(even) / 2:
-        order = "le" if odd.count(0) > even.count(0) else "be"
-        return content.decode(f"utf-16-{order}", "replace")
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        # Code pages agree on digits and column names, so the choice is harmless.
-        return content.decode("cp1252", "replace")
-
-
-def _lines(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-    """Give the rows that hold something, with their line numbers."""
-    text = text.replace("\N{ZERO WIDTH NO-BREAK SPACE}", "").rstrip("\x1a\0")
-    reader = csv.reader(
-        io.StringIO(text, newline=""),
-        delimiter=delimiter,
-        skipinitialspace=True,
-        strict=False,
-    )
-    number = 1
-    try:
-        for raw in reader:
-            cells = [cell.strip() for cell in raw]
-            if any(cells) and not cells[0].startswith("# "):
-                yield number, cells
-            number = reader.line_num + 1
-    except csv.Error as error:
-        raise BadRequestError("csv_malformed", row=number) from error
+def _only_units(texts: Mapping[Column, str]) -> bool:
+    filled = [column.is_unit(text) for column, text in texts.items() if text]
+    return bool(filled) and all(filled)
 
 
 def _name(heading: str) -> str:
@@ -130,6 +103,8 @@ def _name(heading: str) -> str:
 
 
 def _column_named(heading: str, columns: Sequence[Column]) -> Column | None:
+    if len(heading) > _LONGEST_CELL:
+        return None
     name = _name(heading)
     # The unit may be part of the name, as in "temperature_c".
     with_unit = "_".join(re.findall(r"[a-z0-9]+", heading.casefold()))
@@ -141,10 +116,14 @@ def _find_header(text: str, columns: Sequence[Column]) -> tuple[str, int, list[s
     best: tuple[str, int, list[str]] = (",", 1, [])
     found: set[Column] = set()
     for delimiter in _DELIMITERS:
-        for number, cells in islice(_lines(text, delimiter), _ROWS_ABOVE_HEADER):
-            named = {c for cell in cells if (c := _column_named(cell, columns))}
-            if len(named) > len(found):
-                best, found = (delimiter, number, cells), named
+        # Under a wrong delimiter, the quotation marks need not pair up.
+        with suppress(BadRequestError):
+            for number, cells in islice(lines(text, delimiter), _ROWS_ABOVE_HEADER):
+                named = {
+                    c for cell in set(cells) if (c := _column_named(cell, columns))
+                }
+                if len(named) > len(found):
+                    best, found = (delimiter, number, cells), named
     missing = [c.name for c in columns if c.required and c not in found]
     if not found:
         raise BadRequestError("csv_no_header", columns=", ".join(missing))
@@ -175,7 +154,9 @@ def _meanings(text: str, column: Column, number: int) -> dict[str, float]:
             raise BadRequestError("csv_empty_cell", row=number, column=column.name)
         return {}
     where = {"row": number, "column": column.name, "value": text[:40]}
-    if not (possible := readings(text)):
+    digits, unit = split_unit(text)
+    possible = readings(digits) if not unit or column.is_unit(unit) else {}
+    if not possible:
         raise BadRequestError("csv_not_a_number", **where)
     allowed = {m: v for m, v in possible.items() if column.low <= v <= column.high}
     if not allowed:

@@ -11,7 +11,7 @@ from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.bank import BankEstimator
 from custom_components.battery_steward.battery.estimation.estimator import Cell
 from custom_components.battery_steward.battery.snapshot import Bank, Module, Topology
-from tools.simulator import DAY, LFP, NMC, home_bank
+from tools.simulator import DAY, LFP, NMC, Household, home_bank
 
 _CURVES = {Chemistry.LFP: LFP, Chemistry.NMC: NMC}
 _HYSTERESIS, _HYSTERESIS_POINTS = 0.010, 3
@@ -32,12 +32,17 @@ class Home:
     ceiling: float = 100
     """Held by the true SOC, and lifted for two days in fourteen."""
     seed: int = 1
+    daily_load: float = 5
+    """kWh, on a module of 5."""
+    soh: float = 90
+    """At the start. The BMS says nothing of it."""
 
     def polls(self) -> Iterator[tuple[float, Bank, float, float]]:
         """Give the time, what is read, and the true SOC and SOH."""
-        bank = home_bank(1, self.seed, curve=_CURVES[self.chemistry])
+        house = Household(self.seed, 700 * self.daily_load, self.daily_load)
+        bank = home_bank(1, self.seed, curve=_CURVES[self.chemistry], household=house)
         truth, random = bank.modules[0], Random(self.seed)
-        count, branch = truth.soc, 0.0
+        truth.soh, count, branch = self.soh, truth.soc, 0.0
         for now in range(0, self.days * DAY, self.period):
             bank.soc_limit = 100 if now // DAY % 14 >= 12 else self.ceiling
             before = truth.soc
@@ -99,7 +104,8 @@ def live_in(home: Home, *, learning: bool = True) -> Lived:
         if learning and tracker.fit_due:
             tracker.take(tracker.fitting(cell)(), cell)
         reported = bank.modules[0].soc
-        assert estimate and reported is not None
+        assert estimate is not None
+        assert reported is not None
         if tracker.drift.found and not alarmed and abs(reported - soc) < 5:
             lived.false_alarms += 1
         alarmed = tracker.drift.found is not None

@@ -56,7 +56,7 @@ class BankEstimator:
             # Taken out and put back, so that those longest gone come first.
             tracker = self.trackers.pop(module.id, None) or Tracker()
             self.trackers[module.id] = tracker
-            if tracker.update(module, share, now, self.cell):
+            if tracker.update(module, share, now, self.cell) and not tracker.reversed:
                 self.estimates[module.id] = tracker.estimate()
         while len(self.trackers) > len(bank.modules) + _SPARE_TRACKERS:
             self.forget(next(iter(self.trackers)))
@@ -102,7 +102,9 @@ class BankEstimator:
         self._compare_health({m.id: h for m, t in tracked if (h := t.health())})
         for module, tracker in tracked:
             named = {"module": module.name}
-            if found := tracker.drift.found:
+            if tracker.reversed:
+                yield Finding("current_reversed", module.name, named)
+            elif found := tracker.drift.found:
                 yield Finding(
                     "soc_doubtful" if found.at_full else "soc_drift",
                     module.name,

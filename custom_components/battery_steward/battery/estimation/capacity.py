@@ -135,10 +135,9 @@ class CapacityEstimator:
         self.since, self.visit_doubt = Leg(), doubt
         belief = self.belief = self.approach.applied_to(self.before_visit)
         belief.observe(_ONLY_SOC, soc - belief.mean[_SOC], doubt**2)
-        self._widen(Anchor(soc, doubt))
-        self._conclude()
+        self._conclude(*self._widen(Anchor(soc, doubt)))
 
-    def _widen(self, anchor: Anchor) -> None:
+    def _widen(self, anchor: Anchor) -> tuple[Anchor, Anchor]:
         """Keep the two anchors that span the most with the least doubt."""
 
         def better(known: Anchor | None, direction: int) -> Anchor:
@@ -149,17 +148,17 @@ class CapacityEstimator:
             return Anchor(anchor.soc, anchor.doubt) if gained >= lost else known
 
         self.highest, self.lowest = better(self.highest, 1), better(self.lowest, -1)
+        return self.highest, self.lowest
 
-    def _conclude(self) -> None:
-        assert self.highest and self.lowest
-        gain, span = self.belief.mean[_GAIN], self.highest.soc - self.lowest.soc
+    def _conclude(self, highest: Anchor, lowest: Anchor) -> None:
+        gain, span = self.belief.mean[_GAIN], highest.soc - lowest.soc
         if (
             span < _SHORTEST_SPAN
             or not 100 / _PLAUSIBLE[1] < gain < 100 / _PLAUSIBLE[0]
         ):
             return
         # The curve's error is the same at each visit, so repetition cannot lessen it.
-        curve = hypot(self.highest.doubt, self.lowest.doubt) / span
+        curve = hypot(highest.doubt, lowest.doubt) / span
         share = max(self.belief.doubt(_GAIN) / gain, curve)
         doubt = 100 / gain * hypot(share, _SENSOR_GAIN_DOUBT)
         if self.soh is not None or doubt * gain <= _EVIDENT:

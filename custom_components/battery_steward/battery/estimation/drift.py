@@ -2,16 +2,18 @@
 
 from dataclasses import dataclass
 
-_APART = 8
+from .estimator import Estimator
+from .tuning import Tuning
+
 _TOGETHER = 5
 _DEVIATIONS = 2.5
 _LASTING = 3600
-_FAR_FROM_FULL = 90
+_FAR_FROM_FULL, _AT_ITS_TOP = 90, 99
 
 
 @dataclass(slots=True)
 class Disagreement:
-    """Both figures as they were when it was noticed, so that a notice stays as it is."""
+    """Both figures as first noticed, so that a notice stays as it is."""
 
     reported: int
     estimated: int
@@ -24,24 +26,23 @@ class DriftWatch:
 
     apart_for: float = 0
     """Seconds for which they were further apart than the estimate's doubt explains."""
+    headroom: float = 0
+    """The points that the cells still lacked when the BMS last called them full."""
     found: Disagreement | None = None
 
     def update(
-        self,
-        reported: float,
-        estimated: float,
-        doubt: float,
-        seconds: float,
-        full: bool,
+        self, reported: float, estimator: Estimator, seconds: float, tuning: Tuning
     ) -> None:
         """Take in both figures, `seconds` after the last."""
-        gap = abs(reported - estimated)
-        if gap > max(_APART, _TOGETHER + _DEVIATIONS * doubt):
+        estimated = estimator.soc
+        if reported >= _AT_ITS_TOP:
+            self.headroom = min(max(reported - estimated, 0), tuning.largest_headroom)
+        gap = max(estimated - reported, reported - estimated - self.headroom)
+        if gap > _TOGETHER + _DEVIATIONS * estimator.soc_doubt:
             self.apart_for = min(self.apart_for + seconds, _LASTING)
         else:
             self.apart_for = max(self.apart_for - seconds, 0)
-        if full and reported < _FAR_FROM_FULL:
-            self.apart_for = _LASTING
+        if estimator.full and reported < _FAR_FROM_FULL:
             if not (self.found and self.found.at_full):
                 self.found = Disagreement(round(reported), round(estimated), True)
         elif gap < _TOGETHER:

@@ -24,7 +24,11 @@ _IDLE_RATE = 0.02
 _FULL_DOUBT = 0.5
 _LOOSEST_COUNT = 3
 _USABLE_RESISTANCE = 0.25
-_BLEND_SHARE = 0
+_BLEND_SHARE = 0.1
+_NEARLY_FULL = 90
+# The filter leans on the count more than an unmeasured capacity deserves, since the
+# voltage of LFP is a worse guide still. The doubt that is shown owns up to it.
+_COUNTING_DOUBT, _UNMEASURED_SOH_DOUBT = 0.6, 8
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,11 +83,12 @@ class Estimator:
     terminal_voltage: float
     temperature: float
     assumed_soh: float = 100
-    assumed_soh_doubt: float = 0.6
-    """These two stand in until the capacity has been measured."""
+    """Stands in until the capacity has been measured."""
     period: float = _SHORTEST_GAP
     full: bool = False
-    """Whether voltage and current showed a full module at the last sample."""
+    """Whether voltage and current show a full module."""
+    looked_full: bool = True
+    """At the last sample. One garbled reading must not fill a half-empty module."""
     drawn_since_full: float = 100
     capacity: CapacityEstimator = field(default_factory=CapacityEstimator)
     steps: StepResistance = field(default_factory=StepResistance)
@@ -115,14 +120,20 @@ class Estimator:
 
     @property
     def soc(self) -> float:
-        """The filter's SOC, moved towards the blend by the little that it adds."""
+        """Mostly the filter's SOC, which sheds a wrong start sooner than the blend."""
         share = _BLEND_SHARE
         return (1 - share) * self.kalman.soc + share * self.blend.state.soc
 
     @property
     def soc_doubt(self) -> float:
         """Its standard deviation."""
-        return min(hypot(self.kalman.soc_doubt, _FULL_DOUBT), 50)
+        capacity = self.capacity
+        soh_doubt = _UNMEASURED_SOH_DOUBT if capacity.soh is None else capacity.doubt
+        # What is wrong with capacity or curve shows least at the two ends.
+        span = min(100 - self.soc, 4 * self.soc)
+        return min(
+            hypot(self.kalman.soc_doubt, _FULL_DOUBT, span * soh_doubt / 100), 50
+        )
 
     @property
     def resistance(self) -> float | None:
@@ -154,12 +165,10 @@ class Estimator:
     def _working_soh(self) -> tuple[float, float]:
         """Give the SOH to count with, and its doubt."""
         if (measured := self.capacity.soh) is None:
-            return self.assumed_soh, self.assumed_soh_doubt
+            return self.assumed_soh, _COUNTING_DOUBT
         doubt = self.capacity.doubt
         # The assumption gives way as far as the measurement contradicts it.
-        assumed = max(
-            self.assumed_soh_doubt**2, (measured - self.assumed_soh) ** 2 - doubt**2
-        )
+        assumed = max(_COUNTING_DOUBT**2, (measured - self.assumed_soh) ** 2 - doubt**2)
         share = assumed / (assumed + doubt**2)
         return self.assumed_soh + share * (measured - self.assumed_soh), doubt * sqrt(
             share
@@ -211,18 +220,20 @@ class Estimator:
         top = (sample.highest_cell or sample.voltage) + min(
             sum(kalman.drops(load, tuning)), 0
         )
-        self.full = (
+        looks_full = (
             top >= cell.full_voltage
             and abs(sample.rate) <= _TAIL_RATE
             and kalman.recent_rate <= 4 * _TAIL_RATE
         )
+        self.full = looks_full and (self.looked_full or kalman.soc > _NEARLY_FULL)
+        self.looked_full = looks_full
         if self.full:
             soc = max(cell.curve.soc_at(top), 98)
             self.drawn_since_full = 0
             kalman.correct_to_full(soc)
             self.blend.step(change, variance, kalman.soc, 0.5)
             self.capacity.anchor(soc, _FULL_DOUBT + (100 - soc) / 4)
-        elif self._settling(sample, tuning):
+        elif looks_full or self._settling(sample, tuning):
             self.blend.step(change, variance, 0, 0)
         else:
             kalman.correct(

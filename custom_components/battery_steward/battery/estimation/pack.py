@@ -96,7 +96,8 @@ def sample_of(
     module: Module, now: float, capacity: float, count: CellCount, cell: Cell
 ) -> Sample | None:
     """Give the average cell's reading, unless no cell of this kind could show it."""
-    assert module.voltage is not None and module.current is not None
+    assert module.voltage is not None
+    assert module.current is not None
     terminal = voltage = module.voltage / max(count.cells, 1)
     rate = module.current / capacity
     low, high = module.cell_voltage_min, module.cell_voltage_max

@@ -9,6 +9,7 @@ _KEPT = 0.995
 _FEWEST_STEPS = 2.9
 _MANY_STEPS = 10
 _OUTLIER = 3
+_LEAST_RESISTANCE = 0.005
 
 
 @dataclass(slots=True)
@@ -36,15 +37,19 @@ class StepResistance:
     @property
     def value(self) -> float | None:
         """Volts at 1C and 25 C, or None before there is evidence."""
-        if self.steps < _FEWEST_STEPS or min(self.products, self.rate_squares) <= 0:
+        if (
+            self.steps < _FEWEST_STEPS
+            or self.products <= _LEAST_RESISTANCE * self.rate_squares
+        ):
             return None
         return self.products / self.rate_squares
 
     @property
     def reversed(self) -> bool:
         """Say whether the voltage clearly rises with the load: the sign is wrong."""
-        agreement = sqrt(self.rate_squares * self.voltage_squares)
-        return self.steps > _MANY_STEPS and self.products < -0.7 * agreement
+        alike = 0.7 * sqrt(self.rate_squares * self.voltage_squares)
+        clear = max(alike, _LEAST_RESISTANCE * self.rate_squares)
+        return self.steps > _MANY_STEPS and self.products < -clear
 
     @property
     def relative_doubt(self) -> float:

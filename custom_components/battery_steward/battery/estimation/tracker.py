@@ -17,6 +17,7 @@ _SAME_RATING = 0.1
 # What was learned over months is not given up for a few garbled polls.
 _POLLS_TO_BELIEVE = 10
 _LONGEST_COMPARISON = 600
+_LOWEST_BELIEVED_SOH = 60
 _TRAVEL_BETWEEN_FITS = 600
 """Points of charge, either way: three whole cycles."""
 
@@ -48,6 +49,8 @@ class Tracker:
     estimator: Estimator | None = None
     reported_soc: float | None = None
     drift: DriftWatch = field(default_factory=DriftWatch)
+    reversed: bool = False
+    """Whether the current has the wrong sign."""
     fit: Fit | None = None
     """The curve that was learned last, adopted or not."""
     fitted_at: float = 0
@@ -64,6 +67,9 @@ class Tracker:
             return False
         if not (sample := sample_of(module, now, self.capacity, self.count, cell)):
             return False
+        if self.estimator and self.estimator.steps.reversed:
+            # So that nothing false is left over once the sign is mended.
+            self._start_anew()
         if self.estimator is None:
             self.estimator, seconds = Estimator.starting(cell, sample, module.soc), 0.0
         else:
@@ -73,10 +79,17 @@ class Tracker:
             self.estimator.update(cell, sample, change)
         self.reported_soc, estimator = module.soc, self.estimator
         if module.soc is not None:
-            self.drift.update(
-                module.soc, estimator.soc, estimator.soc_doubt, seconds, estimator.full
-            )
+            self.drift.update(module.soc, estimator, seconds, cell.tuning)
+        if module.soh is not None:
+            estimator.assumed_soh = min(max(module.soh, _LOWEST_BELIEVED_SOH), 100)
+        self.reversed = estimator.steps.reversed or (
+            self.reversed and estimator.resistance is None
+        )
         return True
+
+    def _start_anew(self) -> None:
+        self.estimator, self.drift = None, DriftWatch()
+        self.forget_curve()
 
     def _is_same(self, cells: int, rating: float) -> bool:
         """Say whether to go on, starting anew if the module was rebuilt."""
@@ -85,8 +98,7 @@ class Tracker:
             if self.estimator and self.odd_polls < _POLLS_TO_BELIEVE:
                 return False
             self.cells, self.capacity = cells, rating
-            self.estimator, self.drift = None, DriftWatch()
-            self.forget_curve()
+            self._start_anew()
         self.odd_polls, self.rating = 0, rating
         return True
 

@@ -34,6 +34,8 @@ class Tuning:
     """No cell rests above this unless it is full, whatever its curve says."""
     settles_to: float | None
     """Left idle, a full cell can sink to this voltage without losing charge."""
+    largest_headroom: float
+    """Makers spare the cells by calling them full up to this many points early."""
 
     fast_seconds: float
     fast_resistance: float
@@ -70,10 +72,11 @@ class Tuning:
 
 _LFP = Tuning(
     nominal_voltage=3.2,
-    lowest_voltage=1.8,
-    highest_voltage=3.85,
+    lowest_voltage=1.5,
+    highest_voltage=3.9,
     full_voltage=3.44,
     settles_to=3.315,
+    largest_headroom=0,
     fast_seconds=10,
     fast_resistance=0.03,
     slow_seconds=70,
@@ -96,10 +99,11 @@ _LFP = Tuning(
 )
 _NMC = Tuning(
     nominal_voltage=3.65,
-    lowest_voltage=2.3,
-    highest_voltage=4.45,
+    lowest_voltage=2.0,
+    highest_voltage=4.5,
     full_voltage=4.0,
     settles_to=None,
+    largest_headroom=18,
     fast_seconds=45,
     fast_resistance=0.02,
     slow_seconds=350,
