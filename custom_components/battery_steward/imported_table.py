@@ -1,5 +1,6 @@
 """The ageing table of a bank: the owner's own, or else the built-in one."""
 
+from dataclasses import fields
 from pathlib import Path
 
 from homeassistant.core import HomeAssistant
@@ -17,6 +18,11 @@ TABLE_VERSION = 1
 
 def _store(hass: HomeAssistant, entry_id: str) -> TwinStore[AgeingTable]:
     return TwinStore(hass, f"{entry_id}.ageing", TABLE_VERSION, AgeingTable)
+
+
+def _record(table: AgeingTable) -> dict[str, object]:
+    # Not asdict, which would copy each of the rates on the event loop.
+    return {field.name: getattr(table, field.name) for field in fields(table)}
 
 
 def read_ageing_file(folder: Path, filename: str) -> AgeingTable:
@@ -44,11 +50,10 @@ async def async_save_table(
     """Keep the owner's table."""
     store = _store(hass, entry_id)
     earlier = await store.load()
-    # Not asdict, which takes long over a large table.
-    if await store.save(vars(table)):
+    if await store.save(_record(table)):
         return
     # One of the two files may have been written, and would win at the next start.
-    await (store.save(vars(earlier)) if earlier else store.remove())
+    await (store.save(_record(earlier)) if earlier else store.remove())
     raise StewardError("ageing_table_unwritable")
 
 

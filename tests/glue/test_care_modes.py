@@ -103,6 +103,14 @@ async def test_an_entity_lifts_the_ceiling(hass, sim, steward, options, asking, 
         assert (sim.bank.soc_limit, steward["care_status"]) == (limit, status)
 
 
+async def test_another_chemistry_is_another_target_at_once(sim, steward):
+    await steward.store_options(method="ageing")
+    lfp = sim.bank.soc_limit
+    await steward.store_options(chemistry="lmo")
+    target = (await steward.action("compute_storage_soc"))["target_soc"]
+    assert sim.bank.soc_limit == target != lfp
+
+
 async def test_nonsense_soh_does_not_move_the_target(sim, steward):
     writes = len(sim.writes)
     for soh in (99, 0, 10, 13624) * 3:

@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 type Axis = tuple[float, ...]
@@ -45,6 +46,11 @@ class AgeingTable:
         """Tabulate rate(soh, soc, temperature) on rising axes."""
         rates = [rate(h, c, t) for h in sohs for c in socs for t in temperatures]
         return cls(tuple(sohs), tuple(socs), tuple(temperatures), tuple(rates))
+
+    @cached_property
+    def mark(self) -> int:
+        """Give a number that tells this table from others."""
+        return hash(self) & 0xFFFFFFFF
 
     def rate(self, soh: float, soc: float, temperature: float) -> float:
         """Interpolate linearly, holding the value beyond the table's edges."""

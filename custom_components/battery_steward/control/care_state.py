@@ -81,6 +81,8 @@ class Decision:
     day: int
     inputs: Inputs
     target: StorageTarget
+    table: int = 0
+    """The mark of the ageing table."""
 
 
 @dataclass

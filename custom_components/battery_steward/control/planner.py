@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from math import isclose
+from typing import Any
 
 from ..battery.ageing import AgeingTable
 from ..battery.believed_soh import SOH_STEP
@@ -48,7 +49,7 @@ class Planner:
         state.soh.observe(bank.soh)
         self._moment, self._live_soh = moment, bank.soh
         # A setting that one poll missed has not changed.
-        known = {
+        known: dict[str, Any] = {
             name: getattr(self._bank, name, None)
             for name in _SETTINGS
             if getattr(bank, name) is None
@@ -154,7 +155,7 @@ class Planner:
         if inputs is None or self._moment is None:
             return
         previous = None
-        if earlier and not afresh:
+        if earlier and earlier.table == self.table.mark and not afresh:
             if earlier.day == self._moment.day and _stands(earlier.inputs, inputs):
                 return
             if _same_wishes(earlier.inputs, inputs):
@@ -167,7 +168,7 @@ class Planner:
         ):
             target = replace(target, soc=previous, reason=Reason.UNCHANGED)
         self.state.decision = Decision(
-            day=self._moment.day, inputs=inputs, target=target
+            day=self._moment.day, inputs=inputs, target=target, table=self.table.mark
         )
 
     @property
