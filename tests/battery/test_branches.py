@@ -127,6 +127,7 @@ def test_a_described_module_is_taken_to_be_like_the_weakest_one():
     assert allowed(new(53), mixed) == 50
     assert allowed(new(53, capacity=280), mixed) == 280
     assert allowed(new(53, capacity=280, allowed_current=140), mixed) == 140
+    assert allowed(new(53), bus(rack("a", max_discharge_current=40))) == 40
     unrated = [rack(name, rated_capacity=None) for name in "ab"]
     assert allowed(new(53), bus(*unrated, rated_capacity=148)) == 74
     limited = rack("a", rated_capacity=None, max_discharge_current=37)
@@ -154,7 +155,7 @@ def test_three_racks_that_report_as_one_get_the_same_advice(topology):
 def test_a_breaker_stays_open_if_only_the_module_on_the_bus_would_suffer():
     bank = bus(rack("old", max_charge_current=20, max_discharge_current=20))
     settings = ParallelSettings(max_discharge_current=0, max_charge_current=0)
-    result = judged(bank, new(55), settings=settings)
+    result = judged(bank, new(55, allowed_current=100), settings=settings)
     assert result.verdict.connect == ("new",)
     assert not result.connectable("new")
 

@@ -159,6 +159,20 @@ async def test_on_the_simulator_no_module_exceeds_its_allowed_current():
     assert 45 < highest <= 50
 
 
+async def test_on_the_simulator_the_bus_stays_under_its_highest_voltage():
+    random, reached = Random(0), []
+    for _ in range(100):
+        bank = still_bank([random.uniform(2, 100) for _ in "ABC"], topology="series")
+        volts = {name: m.voltage for name, m in zip("ABC", bank.modules, strict=True)}
+        board = Switchboard(volts, planning={"highest_bus_voltage": 158})
+        with suppress(StewardError):
+            await board.carry_out("series")
+        if board.closed:
+            reached.append(bank.voltage)
+    assert 20 < len(reached) < 80
+    assert 157.5 < max(reached) < 158
+
+
 @pytest.mark.parametrize(
     ("board", "arrangement", "key"),
     [

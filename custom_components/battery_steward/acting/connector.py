@@ -14,6 +14,7 @@ from ..devices.limit import Limit, LimitKind
 from ..errors import BadRequestError, StewardError
 from ..records import rebuilt
 from ..sources.entities import BankSensors
+from ..translated import async_message
 from .freshness import async_require_fresh
 from .options import (
     CONTACTORS_ENABLED,
@@ -24,7 +25,6 @@ from .options import (
     parallel_settings,
 )
 from .switch_entities import switch_contactor
-from .texts import explained
 
 if TYPE_CHECKING:
     from ..coordinator import StewardCoordinator
@@ -60,7 +60,8 @@ class Connector:
         try:
             plan = await self._gear.carry_out(arrangement, planner, contactors)
         except StoppedError as error:
-            error.placeholders["reason"] = explained(coordinator.hass, error.cause)
+            reason = await async_message(coordinator.hass, error.cause)
+            error.placeholders["reason"] = reason
             LOGGER.warning("A connection plan stopped: %r", error.placeholders)
             coordinator.announcer.fire(
                 "connection_plan_stopped",

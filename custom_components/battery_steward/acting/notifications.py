@@ -8,8 +8,9 @@ from homeassistant.core import HomeAssistant
 
 from ..announcer import Announcer
 from ..const import DOMAIN
+from ..translated import plain
 from .options import NOTIFY
-from .texts import literal, sentence
+from .texts import sentence
 
 
 class Notices:
@@ -33,7 +34,7 @@ class Notices:
             if entry.options.get(NOTIFY, True):
                 persistent_notification.async_create(
                     hass,
-                    sentence(hass, self._kind, module=literal(name), **details),
+                    sentence(hass, self._kind, module=plain(name), **details),
                     sentence(hass, f"{self._kind}_title", bank=entry.title),
                     self._id(name),
                 )

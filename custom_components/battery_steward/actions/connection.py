@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from ..acting.joining_advice import inward, joining_in_words, verdict_in_words
 from ..acting.options import CURRENTS, MIN_MODULES, parallel_settings
-from ..acting.texts import explained, sentence
+from ..acting.texts import sentence
 from ..battery.branches import (
     Described,
     ParallelSettings,
@@ -23,6 +23,7 @@ from ..battery.plausible import PLAUSIBLE
 from ..battery.snapshot import Bank, Topology
 from ..coordinator import StewardCoordinator
 from ..devices.device import MAX_MODULES
+from ..translated import async_message
 from .action import Action, Fields, Response, check_ranges, finite
 from .modules import check_modules, check_names, module_list
 
@@ -121,7 +122,7 @@ async def _check(coordinator: StewardCoordinator, fields: Fields) -> Response:
         try:
             branches = live_branches(live, settings, advisor.advice.isolated)
         except UnknownVoltageError as error:
-            return _no_verdict(_UNKNOWN, explained(hass, error))
+            return _no_verdict(_UNKNOWN, await async_message(hass, error))
     branches += extra
     check_names(branch.name for branch in branches)
     return _advised(hass, assess(branches, bank, settings))

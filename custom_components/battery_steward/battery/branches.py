@@ -152,9 +152,10 @@ def described_branch(
 
 
 def _typical_allowed_current(bank: Bank, voltage: float) -> float | None:
+    limits = [module.max_discharge_current or None for module in bank.modules]
     if one_c := _module_capacity(bank, voltage):
-        return one_c / _racks(bank, one_c)
-    return over_known(min, (m.max_discharge_current or None for m in bank.modules))
+        limits.append(one_c / _racks(bank, one_c))
+    return over_known(min, limits)
 
 
 def _capacity(readings: Readings, voltage: float) -> float | None:
