@@ -9,7 +9,7 @@ _SETTLING_SECONDS = 0.001
 
 
 @pytest.fixture
-async def clock(monkeypatch):
+async def loop_time(monkeypatch):
     """Let the event loop's time stand still while there is work, and jump when idle."""
     loop = asyncio.get_running_loop()
     selector = loop._selector  # noqa: SLF001

@@ -1,8 +1,10 @@
 """A simulated device and a bus to it."""
 
+import json
 import struct
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +21,9 @@ from tools.bench.detection import bus_to
 from tools.simulator import Simulator, Unit
 
 LIBRARY = load_library(None)
+ROOT = Path(__file__).parents[2]
+_TEXTS = ROOT / "custom_components" / "battery_steward" / "translations" / "en.json"
+_MESSAGES = json.loads(_TEXTS.read_bytes())["exceptions"]
 
 every_link = pytest.mark.parametrize(
     "link",
@@ -66,11 +71,16 @@ async def rig(units, *, kind=Simulator, dedicated=False, **settings):
         yield Rig(sim, bus)
 
 
+def explained(error):
+    return _MESSAGES[error.key]["message"].format(**error.placeholders)
+
+
 @contextmanager
 def failing(key):
     with pytest.raises(StewardError) as caught:
         yield caught
-    assert caught.value.key == key
+    assert caught.value.key == key, explained(caught.value)
+    assert explained(caught.value)
 
 
 def text(value, words):

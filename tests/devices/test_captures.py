@@ -8,10 +8,10 @@ from custom_components.battery_steward.errors import StewardError
 from tests.shared import shared_file
 from tools.simulator import capture_units
 
-from .rig import column, limit_of, rig, shows
+from .rig import column, rig, shows
 
 pytestmark = [
-    pytest.mark.usefixtures("clock"),
+    pytest.mark.usefixtures("loop_time"),
     pytest.mark.parametrize("absent", ["refuse", "zero"]),
 ]
 
@@ -247,16 +247,3 @@ async def test_pwrcell(absent):
             temperature=points["ModCellTmpAvg"] / 10,
             voltage=points["ModNCell"] * points["ModCellVAvg"] / 1000,
         )
-
-
-async def test_our_own_capture_replays_without_the_serial(absent):
-    units = capture_units(load("sunspec_pwrcell_converted"), absent)
-    async with rig(units) as r:
-        found = await r.detect("sunspec", 9)
-        await (await limit_of(found.device, "soc")).verify()
-        capture = {"units": r.bus.capture()}
-    async with rig(capture_units(capture, absent)) as r:
-        replayed = await r.detect("sunspec", 9)
-    assert replayed.bank == found.bank
-    assert found.device.nameplate.serial
-    assert replayed.device.nameplate.serial != found.device.nameplate.serial

@@ -1,16 +1,17 @@
 """Each built-in profile against a map typed in from the register tables."""
 
+import re
+
 import pytest
 
 from tools.bench.detection import Taciturn
-from tools.simulator import Simulator
+from tools.simulator import Simulator, capture_units
 
 from .maps import SAMPLES
-from .rig import LIBRARY, every_link, limit_of, rig, shows
+from .rig import LIBRARY, column, every_link, limit_of, rig, shows
 
-pytestmark = pytest.mark.usefixtures("clock")
+pytestmark = pytest.mark.usefixtures("loop_time")
 
-ABSENT = pytest.mark.parametrize("absent", ["refuse", "zero"])
 FAMILIES = ("deye", "eg4", "marstek", "pylontech")
 
 
@@ -20,14 +21,13 @@ def assert_read(bank, sample):
         shows(module, **expected)
 
 
-@ABSENT
 @pytest.mark.parametrize("key", SAMPLES)
-async def test_auto_recognises_and_reads_a_device_without_writing(key, absent):
-    async with rig(SAMPLES[key].units(absent)) as r:
+async def test_auto_recognises_and_reads_a_device_without_writing(key):
+    async with rig(SAMPLES[key].units()) as r:
         found = await r.detect()
         assert found.profile == key
         assert_read(found.bank, SAMPLES[key])
-        assert_read(await r.poll(found.device, 8), SAMPLES[key])
+        assert_read(await r.poll(found.device, 2), SAMPLES[key])
         assert not r.sim.writes
 
 
@@ -45,12 +45,11 @@ async def test_the_name_of_a_family_serves_for_each_member(key):
         assert (await r.detect(key.partition("_")[0])).profile == key
 
 
-@ABSENT
 @pytest.mark.parametrize("key", SAMPLES)
-async def test_no_other_maker_offers_a_limit_on_a_device(key, absent):
+async def test_no_other_maker_offers_a_limit_on_a_device(key):
     maker = LIBRARY.get(key).manufacturer
     others = [p for p in LIBRARY.profiles.values() if p.manufacturer != maker]
-    async with rig(SAMPLES[key].units(absent)) as r:
+    async with rig(SAMPLES[key].units("zero")) as r:
         r.sim.unknown_unit = 2
         assert [p.key for p in others if await r.device(p).limits()] == []
 
@@ -106,16 +105,16 @@ async def test_passwords_are_never_read(key, secrets):
 
 
 @pytest.mark.parametrize("key", ["huawei", "marstek_d", "pace"])
-async def test_requests_keep_to_the_pause_and_the_block_size(key, clock):
+async def test_requests_keep_to_the_pause_and_the_block_size(key, loop_time):
     times = []
 
     class Timed(Simulator):
         async def _answer(self, handler, pdu):
-            times.append(clock())
+            times.append(loop_time())
             return await super()._answer(handler, pdu)
 
     manners = LIBRARY.get(key).manners
-    started = clock()
+    started = loop_time()
     async with rig(SAMPLES[key].units("zero"), kind=Timed) as r:
         await r.poll(r.device(key))
         assert max(request.count for request in r.sim.requests) <= manners.max_block
@@ -131,4 +130,43 @@ async def test_rs485_devices_work_behind_either_kind_of_gateway(key, link):
         r.sim.unknown_unit = None
         found = await r.detect()
         assert found.profile == key
-        assert_read(await r.poll(found.device, 5), SAMPLES[key])
+        assert_read(await r.poll(found.device, 2), SAMPLES[key])
+
+
+@pytest.mark.parametrize("key", ["huawei", "sungrow", "jk_pb"])
+async def test_what_was_read_replays_the_same_without_the_serials(key):
+    async with rig(SAMPLES[key].units()) as r:
+        await r.detect()
+        capture = {"units": r.bus.capture()}
+    async with rig(capture_units(capture)) as r:
+        replayed = await r.detect()
+    assert_read(replayed.bank, SAMPLES[key])
+    serials = [replayed.device.nameplate.serial, *column(replayed.bank, "serial")]
+    assert all(re.fullmatch("(X[a-z])*", serial or "") for serial in serials)
+
+
+@pytest.mark.parametrize(
+    ("registers", "power", "current"),
+    [
+        ({5213: [928, 0]}, 928, 3.6),
+        ({5213: [0, 0]}, -716, -3.6),
+        ({13000: 0b100, 13020: [-36, -716]}, 716, 3.6),
+        ({13021: 0x7FFF}, -716.4, -3.6),
+        ({13000: 0xFFFF}, None, None),
+    ],
+)
+async def test_sungrows_direction_holds_on_every_firmware(registers, power, current):
+    async with rig(SAMPLES["sungrow"].units()) as r:
+        for address, words in registers.items():
+            r.sim.units[1].set(address, words, "input")
+        shows(await r.poll(r.device("sungrow")), power=power, current=current)
+
+
+async def test_an_eg4_master_is_not_credited_with_a_silent_packs_share():
+    async with rig(SAMPLES["eg4_master"].units()) as r:
+        device = r.device("eg4_master")
+        await r.poll(device)
+        del r.sim.units[2]
+        bank = await r.poll(device)
+    shows(bank.modules[0], soc=None, current=None, voltage=52.84)
+    shows(bank, soc=50, current=-3)

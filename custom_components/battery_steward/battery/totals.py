@@ -77,6 +77,9 @@ def combined(parts: Sequence[Readings], topology: Topology) -> dict[str, float |
     else:
         readings["soh"] = _weighted_mean(parts, "soh")
         readings |= {q: total(each(q)) for q in _SUMMED_SIDE_BY_SIDE}
+    if topology is Topology.INDEPENDENT and len(parts) > 1:
+        # Behind converters of their own, their currents never meet.
+        readings["current"] = None
     return readings
 
 

@@ -50,6 +50,11 @@ async def _sleep_until(moment: float) -> None:
         await asyncio.sleep(seconds)
 
 
+def _stand_in(place: int) -> int:
+    """Give an X and a letter, so that a replay can still tell its modules apart."""
+    return ord("X") << 8 | ord("a") + place % 23
+
+
 @contextmanager
 def explaining_link_errors() -> Iterator[None]:
     """Turn the library's errors, which name the host, into the owner's."""
@@ -115,11 +120,11 @@ class Bus:
         return Unit(self, unit_id, manners, likely)
 
     def capture(self) -> dict[str, dict[str, dict[str, int]]]:
-        """Give the registers read so far, with serial numbers overwritten by "XX"."""
+        """Give the registers read so far, with stand-ins for serial numbers."""
         units: dict[str, dict[str, dict[str, int]]] = {}
         for (unit_id, table), words in sorted(self.registers.items()):
             units.setdefault(str(unit_id), {})[table] = {
-                str(address): 0x5858
+                str(address): _stand_in(unit_id + address)
                 if word and (unit_id, table, address) in self.private
                 else word
                 for address, word in sorted(words.items())
@@ -217,7 +222,7 @@ class Unit:
         return max(manners.timeout, manners.stall * known)
 
     async def _ask[T](
-        self, request: Callable[[ModbusUnit], Awaitable[T]], timeout: float
+        self, request: Callable[[ModbusUnit], Awaitable[T]], seconds: float
     ) -> T:
         bus, manners = self.bus, self.manners
         unit = await bus.open_unit(self.unit_id)
@@ -230,7 +235,7 @@ class Unit:
             with self._waiting(unit) as wait:
                 asked_at = _clock() + wait
                 try:
-                    async with asyncio.timeout_at(asked_at + timeout):
+                    async with asyncio.timeout_at(asked_at + seconds):
                         reply = await request(unit)
                 except ModbusExceptionError as error:
                     if error.exception_code not in NO_SUCH_UNIT:
@@ -239,6 +244,9 @@ class Unit:
                     raise
                 except (TimeoutError, ModbusProtocolError) as error:
                     raise await self._recover(unit, error) from error
+                except OSError as error:
+                    # With RTU framing, tmodbus lets the socket's own errors through.
+                    raise ModbusConnectionError from error
                 self._heard(asked_at)
                 return reply
 

@@ -198,8 +198,9 @@ class Reader:
         answered: bool,
     ) -> Span:
         """Tell a device that fails on one block from one that is asleep or gone."""
-        # A look costs another time-out, so a device that is gone is seldom given one.
-        due = self._failures % _FAILURES_BETWEEN_SECOND_LOOKS == self._ever_read
+        # One lost reply must not cost a poll. But a look costs another time-out, so a
+        # device that is gone is seldom given one.
+        due = self._failures % _FAILURES_BETWEEN_SECOND_LOOKS == 0
         looks = answered or due if isinstance(failure, SilenceError) else _WITNESSES
         others = sorted({*spans} - {*refused}) or list(spans)
         last = self.unit.bus.last_answered.get(self.unit.unit_id)

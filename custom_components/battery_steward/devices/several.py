@@ -28,6 +28,14 @@ class Member:
         # The first address keeps the ids that it had when it was alone.
         return name if self.number == 1 else f"address_{self.number}_{name}"
 
+    @property
+    def _whole_id(self) -> str:
+        """Name it as one module: the first address, as its only module was named."""
+        if self.number != 1:
+            return f"address_{self.number}"
+        ids = [serial or address for address, serial in self.roster.items()]
+        return ids[0] if len(ids) == 1 else "whole"
+
     def strike_off(self, address: str) -> bool:
         """Take a module off the roster, and say whether it was on it."""
         listed = [own for own in self.roster if self._own(own) == address]
@@ -44,9 +52,13 @@ class Member:
     def modules(self, bank: Bank | None) -> Sequence[Module]:
         """Give what it adds to the bank, all offline if it did not answer."""
         known = bank or self.last
-        whole_id, whole_name = f"address_{self.number}", f"Module {self.number}"
+        address, whole_name = f"address_{self.number}", f"Module {self.number}"
         if known is None:
-            return [Module(id=whole_id, name=whole_name, online=False)]
+            return [
+                Module(
+                    id=self._whole_id, address=address, name=whole_name, online=False
+                )
+            ]
         modules: Sequence[Module] = [
             replace(
                 module,
@@ -58,7 +70,8 @@ class Member:
         ]
         undivided = [module.address for module in known.modules] == ["whole"]
         if undivided or self.one_converter or known.topology is Topology.SERIES:
-            modules = [as_one_module(known, whole_id, whole_name)]
+            whole = as_one_module(known, address, whole_name)
+            modules = [replace(whole, id=self._whole_id)]
         return modules if bank else [_offline(module) for module in modules]
 
 

@@ -46,7 +46,7 @@ class Document:
 
 
 def _decoded(content: bytes) -> str:
-    """Only names and comments can be more than ASCII, so a guess does no harm."""
+    """Mark what cannot be decoded, which matters in a value and not in a comment."""
     if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         return content.decode("utf-16", errors="replace")
     if b"\0" in content[:2]:
@@ -55,15 +55,18 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode("utf-8-sig")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        # Lone accents are Western. Runs of such bytes could be any code page.
+        western = not re.search(rb"[\x80-\xff]{2}", content)
+        return content.decode("cp1252" if western else "utf-8-sig", errors="replace")
 
 
 def parse(file: str, content: bytes) -> Document:
     """Parse a file, or say on which line it is wrong."""
     if len(content) > MAX_BYTES:
         raise ProfileError(file, 1, "too_large")
-    # No-break spaces come with indentation that was copied from a web page.
+    # No-break spaces and code fences come with what was copied from a web page.
     text = _decoded(content).replace("\N{NO-BREAK SPACE}", " ").rstrip("\x1a")
+    text = re.sub(r"(?m)^```\w*", "", text)
     try:
         _refuse_excess(file, text)
         root = yaml.compose(text, Loader=_Parser)
@@ -146,6 +149,8 @@ class _Builder:
         text = node.value
         if len(text) > _MAX_SCALAR_LENGTH:
             raise ProfileError(self._file, line, "value_too_long")
+        if "\N{REPLACEMENT CHARACTER}" in text:
+            raise ProfileError(self._file, line, "encoding")
         if node.tag.endswith(":int") and text.isdecimal():
             # Register tables pad with zeros, which YAML would take for octal.
             return int(text)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import deque
+from collections.abc import Collection
 from dataclasses import replace
 
 from ..bus import Bus, SilenceError
@@ -66,6 +67,8 @@ class UnitModules:
         self._untried = set() if roster else set(self._candidates)
         self._searched_at: float | None = None
         self._searches = 0
+        self._arrived: set[str] = set()
+        """The serials that this read has found at a new address."""
 
     @property
     def _known(self) -> list[int]:
@@ -77,17 +80,22 @@ class UnitModules:
             if not self._known:
                 await self._search_all()
             self._searched_at = now
+        before = {*self._roster.values()} - {""}
         read = await self._read_known()
         wait = (
             _SECONDS_BETWEEN_EARLY_SEARCHES
             if self._untried
             else SECONDS_BETWEEN_SEARCHES
         )
+        if before.difference(self._roster.values()):
+            # One has made way for another, and has most likely moved to the next id.
+            wait = self._searches = 0
         if abs(now - self._searched_at) >= wait and (read or not self._known):
             self._searched_at = now
             for unit in await self._search_some():
                 if values := await self._read(unit):
                     read[unit] = values
+        self._forget_old_addresses(read)
         return [
             Found(
                 f"unit_{unit}",
@@ -127,17 +135,18 @@ class UnitModules:
                 # One garbled reply must not bring in a module that does not exist.
                 values = self._placed.pick(await self._readers[unit].read())
                 if values.get("serial") == serial and address in self._roster:
-                    self._enrol(address, serial)
+                    self._roster[address] = serial
+                    self._arrived.add(serial)
         except ABSENCE:
             return None
         return values if is_present(values, self._modules.present) else None
 
-    def _enrol(self, address: str, serial: str) -> None:
-        self._roster[address] = serial
-        for unit in self._silent:
-            if (old := f"unit_{unit}") != address and self._roster.get(old) == serial:
-                # The same module, after its DIP switches were changed.
-                del self._roster[old]
+    def _forget_old_addresses(self, read: Collection[int]) -> None:
+        """A module whose DIP switches were changed is not silent at its old id."""
+        for address, serial in list(self._roster.items()):
+            if serial in self._arrived and unit_at(address) not in read:
+                del self._roster[address]
+        self._arrived.clear()
 
     async def _is_module(self, unit: int) -> bool:
         manners = self._profile.manners

@@ -149,4 +149,7 @@ def battery_models(chain: Sequence[SunSpecModel]) -> list[PlacedModel]:
         and (model.model_id != 1 or model.address == start)
     ]
     refuse_too_many(sum(model.model_id == 804 for model in models))
+    for model in models:
+        # Also stops a garbled length, whose every point would be searched for.
+        refuse_too_many(LAYOUTS[model.model_id].blocks(model))
     return [PlacedModel(model) for model in models]
