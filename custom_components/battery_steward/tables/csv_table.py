@@ -92,7 +92,7 @@ def read_table(content: bytes, columns: Sequence[Column]) -> list[Row]:
 
 
 def _only_units(texts: Mapping[Column, str]) -> bool:
-    filled = [column.is_unit(text) for column, text in texts.items() if text]
+    filled = [c.is_unit(text) for c, text in texts.items() if text not in _BLANKS]
     return bool(filled) and all(filled)
 
 

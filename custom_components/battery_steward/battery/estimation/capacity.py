@@ -24,6 +24,7 @@ _GAIN_VARIANCE_A_DAY = 0.001**2
 _DRIFT_VARIANCE_A_DAY = (100 * OFFSET_DOUBT) ** 2 / 1000
 _ANCHOR_FADES_A_DAY = 0.005
 _SENSOR_GAIN_DOUBT = 0.01
+_SURPRISING = 3
 _EVIDENT = 8
 _PLAUSIBLE = (20, 150)
 
@@ -133,9 +134,24 @@ class CapacityEstimator:
         for old in filter(None, (self.highest, self.lowest)):
             old.doubt += _ANCHOR_FADES_A_DAY * self.since.days
         self.since, self.visit_doubt = Leg(), doubt
-        belief = self.belief = self.approach.applied_to(self.before_visit)
+        belief = self.belief = self._expected(soc, doubt)
         belief.observe(_ONLY_SOC, soc - belief.mean[_SOC], doubt**2)
         self._conclude(*self._widen(Anchor(soc, doubt)))
+
+    def _expected(self, soc: float, doubt: float) -> Gaussian:
+        """Give the belief before an anchor, opened up if that contradicts it."""
+        belief, charge = (
+            self.approach.applied_to(self.before_visit),
+            self.approach.charge,
+        )
+        surprise = abs(soc - belief.mean[_SOC])
+        explained = _SURPRISING * hypot(belief.doubt(_SOC), doubt)
+        if surprise <= explained or abs(charge) < _SHORTEST_SPAN:
+            return belief
+        # Capacity can also change at once: a cell fails, or balancing frees some.
+        opened = self.before_visit.copy()
+        opened.loosen(_GAIN, ((surprise - explained) / charge / 4) ** 2)
+        return self.approach.applied_to(opened)
 
     def _widen(self, anchor: Anchor) -> tuple[Anchor, Anchor]:
         """Keep the two anchors that span the most with the least doubt."""

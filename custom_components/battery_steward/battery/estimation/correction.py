@@ -15,8 +15,7 @@ WHOLE_SOCS = range(101)
 _WIDEST_REACH = 5
 _SMOOTHED_REACH = 2
 _BEND_REACH = 4
-_LEAST_BEND = 0.0005
-"""Volts by which the curve must leave its chord."""
+_LEAST_BEND = 0.001
 _LOWEST_SCORED = 5
 
 
@@ -30,11 +29,11 @@ class Corrected(NamedTuple):
 
 def inflection_points(voltages: Sequence[float]) -> list[int]:
     """Give the SOCs at which the curve turns from bending one way to the other."""
-    # The median, since the steep ends are no noise. For normal noise this is about
-    # two of the standard deviations that it leaves in a bend.
-    noise = 0.8 * median(map(abs, _second_differences(voltages, 1)))
+    # The median, since the steep ends are no noise. The factor makes it nearly four
+    # of the standard deviations that normal noise leaves in a bend.
+    noise = 3.2 * median(map(abs, _second_differences(voltages, 1)))
+    least = max(_LEAST_BEND, noise)
     means = [fmean(voltages[soc - 1 : soc + 2]) for soc in WHOLE_SOCS[1:-1]]
-    least = 2 * max(_LEAST_BEND, 1.5 * noise)
     bends = enumerate(_second_differences(means, _BEND_REACH), _BEND_REACH + 1)
     points, last_soc, last_bend = [], 0, 0.0
     for soc, bend in bends:

@@ -9,7 +9,7 @@ from .blend import Blend, TwoPartSoc
 from .built_in import built_in_curve
 from .capacity import LOOSEST_ANCHOR, CapacityEstimator
 from .curve import OcvCurve
-from .kalman import DAY, TYPICAL_OHMIC, KalmanFilter, Load, Unloaded
+from .kalman import DAY, FULL_DOUBT, TYPICAL_OHMIC, KalmanFilter, Load, Unloaded
 from .pairs import Pairs
 from .steps import LONGEST_STEP_SECONDS, SMALLEST_STEP, StepResistance
 from .tuning import TUNINGS, Tuning, temperature_factors
@@ -21,7 +21,6 @@ _GAP_RATE = 0.3
 """What may have flowed, on average, while nobody looked."""
 _TAIL_RATE = 0.05
 _IDLE_RATE = 0.02
-_FULL_DOUBT = 0.5
 _LOOSEST_COUNT = 3
 _USABLE_RESISTANCE = 0.25
 _BLEND_SHARE = 0.1
@@ -131,9 +130,7 @@ class Estimator:
         soh_doubt = _UNMEASURED_SOH_DOUBT if capacity.soh is None else capacity.doubt
         # What is wrong with capacity or curve shows least at the two ends.
         span = min(100 - self.soc, 4 * self.soc)
-        return min(
-            hypot(self.kalman.soc_doubt, _FULL_DOUBT, span * soh_doubt / 100), 50
-        )
+        return min(hypot(self.kalman.soc_doubt, FULL_DOUBT, span * soh_doubt / 100), 50)
 
     @property
     def resistance(self) -> float | None:
@@ -232,7 +229,7 @@ class Estimator:
             self.drawn_since_full = 0
             kalman.correct_to_full(soc)
             self.blend.step(change, variance, kalman.soc, 0.5)
-            self.capacity.anchor(soc, _FULL_DOUBT + (100 - soc) / 4)
+            self.capacity.anchor(soc, FULL_DOUBT + (100 - soc) / 4)
         elif looks_full or self._settling(sample, tuning):
             self.blend.step(change, variance, 0, 0)
         else:

@@ -35,7 +35,8 @@ _CURVE_ERROR_SECONDS = 4 * DAY
 _LOAD_ERROR_SECONDS = 1200
 _USUAL_PERIOD = 10
 _MODEL_FLOOR = 0.002
-_FULL_DOUBT = 0.5
+FULL_DOUBT = 0.5
+_HARDLY_MOVED = 2
 # The errors' squares exceed this once in 400 times, unless the SOC itself is off.
 _SUSPICIOUS = 12
 
@@ -115,9 +116,9 @@ class KalmanFilter:
         belief.loosen(_SOC, variance)
         for pair in (_FAST, _SLOW):
             belief.restart(pair, 0.3 * rate, 0.2 * hypot(1, rate))
-        belief.restart(_BRANCH, 0, 1)
         belief.restart(_LOAD_ERROR, 0, 1)
-        if variance > 1:
+        if variance > _HARDLY_MOVED**2:
+            belief.restart(_BRANCH, 0, 1)
             belief.restart(_CURVE_ERROR, 0, 1)
 
     def sampling_variance(self, step: float, seconds: float, tuning: Tuning) -> float:
@@ -264,9 +265,9 @@ class KalmanFilter:
         belief = self.belief
         residual = max(soc - self.soc, 0)
         # A surprise this large is the SOC's own error, not the sensor's offset.
-        if residual > 3 * self.soc_doubt + _FULL_DOUBT:
+        if residual > 3 * self.soc_doubt + FULL_DOUBT:
             belief.loosen(_SOC, residual**2)
-        belief.observe(_ONLY_SOC, residual, _FULL_DOUBT**2)
+        belief.observe(_ONLY_SOC, residual, FULL_DOUBT**2)
         self._keep_physical()
 
     def unloaded(

@@ -56,6 +56,10 @@ class Tracker:
     fitted_at: float = 0
     """The pairs' travel when that was last tried."""
 
+    def __post_init__(self) -> None:
+        if self.estimator and min(self.cells, self.capacity, self.rating) <= 0:
+            raise ValueError("an estimator needs a module with a size")
+
     def update(self, module: Module, share: Share, now: float, cell: Cell) -> bool:
         """Take in a poll, and say whether it was of use."""
         if not module.online or not module.voltage or module.current is None:
@@ -67,9 +71,7 @@ class Tracker:
             return False
         if not (sample := sample_of(module, now, self.capacity, self.count, cell)):
             return False
-        if self.estimator and self.estimator.steps.reversed:
-            # So that nothing false is left over once the sign is mended.
-            self._start_anew()
+        self._check_sign()
         if self.estimator is None:
             self.estimator, seconds = Estimator.starting(cell, sample, module.soc), 0.0
         else:
@@ -82,10 +84,15 @@ class Tracker:
             self.drift.update(module.soc, estimator, seconds, cell.tuning)
         if module.soh is not None:
             estimator.assumed_soh = min(max(module.soh, _LOWEST_BELIEVED_SOH), 100)
-        self.reversed = estimator.steps.reversed or (
-            self.reversed and estimator.resistance is None
-        )
         return True
+
+    def _check_sign(self) -> None:
+        """Keep nothing that was learned while the current had the wrong sign."""
+        if (estimator := self.estimator) and (
+            estimator.steps.reversed or (self.reversed and estimator.resistance)
+        ):
+            self.reversed = estimator.steps.reversed
+            self._start_anew()
 
     def _start_anew(self) -> None:
         self.estimator, self.drift = None, DriftWatch()
@@ -133,7 +140,11 @@ class Tracker:
 
     def health(self) -> tuple[float, float] | None:
         """Give the SOH and its uncertainty, once there is evidence."""
-        if self.estimator is None or (soh := self.estimator.capacity.soh) is None:
+        if (
+            self.reversed
+            or not self.estimator
+            or not (soh := self.estimator.capacity.soh)
+        ):
             return None
         scale = self.capacity / self.rating
         return soh * scale, 2 * self.estimator.capacity.doubt * scale

@@ -89,12 +89,12 @@ _LFP = Tuning(
     curve_doubt_points=1.3,
     curve_doubt_travel=20,
     generic_curve_doubt=1.5,
-    polarisation_doubt=0.08,
+    polarisation_doubt=0.06,
     diffusion_doubt=0.8,
     activity_doubt=0.002,
     voltage_noise=0.012,
     step_noise=0.08,
-    sampling_noise=0.13,
+    sampling_noise=0.17,
     slope_reach=2.5,
 )
 _NMC = Tuning(
