@@ -146,6 +146,23 @@ async def test_calls_that_pile_up_share_a_round_and_the_newest_wins(home, units)
     assert len({sum(result["targets"].values()) for result in results}) <= 2
 
 
+async def test_a_unit_is_left_alone_once_the_entry_is_stopping(home, units):
+    await units.entry.runtime_data.async_stop()
+    error = await refusal(units.action(APPLY, total_power=900))
+    assert (error.translation_key, writes(home)) == ("stopping", [])
+
+
+async def test_a_cancelled_call_is_not_taken_for_another_controller(home):
+    steward = await add_marsteks(home, 50)
+    await steward.action(APPLY, total_power=500)
+    call = asyncio.create_task(steward.action(APPLY, total_power=900))
+    home.sims[0].after_write = lambda _: call.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await call
+    await steward.poll(7)
+    assert orders(home) == [None]
+
+
 async def test_a_single_unit_follows_the_total(home):
     steward = await add_marsteks(home, 50)
     assert (await steward.action(APPLY, total_power=3000))["shortfall"] == 500

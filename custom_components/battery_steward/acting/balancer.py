@@ -115,6 +115,12 @@ class Balancer:
 
     async def poll(self, bank: Bank | None, now: float) -> None:
         """Act on one poll, a failed one too."""
+        # An automation that restarts cancels its call, and the poll with it. A write
+        # that was cut short would later look like somebody else's.
+        hass = self._coordinator.hass
+        await asyncio.shield(hass.async_create_task(self._poll(bank, now)))
+
+    async def _poll(self, bank: Bank | None, now: float) -> None:
         async with self._writing:
             self._lost_polls = 0 if bank else self._lost_polls + 1
             if bank and self._for_next_poll:

@@ -161,10 +161,12 @@ class ActingSteps(OptionsFlow):
         for device in dr.async_entries_for_config_entry(registry, entry.entry_id):
             if module_id := module_id_of(entry, device):
                 labels[module_id] = device.name_by_user or device.name or module_id
-        modules = selector.SelectSelector(
-            {"options": [{"value": id_, "label": text} for id_, text in labels.items()]}
-        )
-        columns = {names.MODULE: modules, **required, **optional}
+        modules = [
+            selector.SelectOptionDict(value=module_id, label=label)
+            for module_id, label in labels.items()
+        ]
+        picker = selector.SelectSelector({"options": modules})
+        columns = {names.MODULE: picker, **required, **optional}
         return selector.ObjectSelector(
             {
                 "fields": {
