@@ -3,7 +3,9 @@
 from contextlib import AsyncExitStack
 
 import pytest
+from homeassistant.helpers.storage import Store
 from homeassistant.util import dt as dt_util
+from homeassistant.util.file import WriteError
 from hypothesis import HealthCheck, settings
 
 from custom_components.battery_steward.control import steps
@@ -60,3 +62,26 @@ async def sim(home) -> Simulator:
 async def steward(home, sim):
     """Give that bank, added with every default."""
     return await home.add(sim)
+
+
+@pytest.fixture
+def disk(hass_storage, monkeypatch):
+    """Give a disk that can be made full, and that can report each of our saves."""
+
+    class Disk:
+        full = False
+        after_save = None
+
+    write = Store._async_write_data  # noqa: SLF001
+
+    async def write_if_room(store, data):
+        ours = store.key.startswith("battery_steward")
+        if ours and Disk.full:
+            raise WriteError("No space left on device")
+        await write(store, data)
+        if ours and Disk.after_save:
+            Disk.after_save()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(Store, "_async_write_data", write_if_room)
+        yield Disk

@@ -1,16 +1,20 @@
 """Use the integration as its owner does, in the test Home Assistant."""
 
+from contextlib import contextmanager
 from copy import deepcopy
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 
+import pytest
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.data_entry_flow import FlowResultType, section
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 from homeassistant.util import dt as dt_util
+from pytest_homeassistant_custom_component.common import async_fire_time_changed
 
 from custom_components import battery_steward
 from tools.simulator import Simulator
@@ -79,6 +83,16 @@ async def walk(manager, step, *choices, **answers):
     return step
 
 
+@contextmanager
+def refused(key, kind=HomeAssistantError):
+    """Expect an error with this translation key, whose message is whole."""
+    with pytest.raises(kind) as caught:
+        yield caught
+    assert caught.value.translation_key == key
+    assert " " in str(caught.value)
+    assert "{" not in str(caught.value)
+
+
 @dataclass
 class Home:
     """The test Home Assistant, and the simulators beside it."""
@@ -145,6 +159,12 @@ class Home:
         )
         return await walk(manager, form, **answers)
 
+    async def wait_for_restorer(self):
+        """Let the timer strike that retries what no loaded bank sees to."""
+        await self.hass.async_block_till_done(wait_background_tasks=True)
+        async_fire_time_changed(self.hass, dt_util.utcnow(), fire_all=True)
+        await self.hass.async_block_till_done(wait_background_tasks=True)
+
     async def unload_all(self):
         for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
             await self.hass.config_entries.async_unload(entry.entry_id)
@@ -152,6 +172,7 @@ class Home:
 
     async def kill(self):
         """End all banks as a power cut does, with no last word to disk or device."""
+        await self.hass.async_block_till_done(wait_background_tasks=True)
         on_disk = deepcopy(self.storage)
         for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
             entry.runtime_data._stopped = True  # noqa: SLF001
@@ -255,6 +276,11 @@ class Steward:
         manager = self.hass.config_entries.options
         menu = await manager.async_init(self.entry.entry_id)
         return await walk(manager, menu, *choices, **answers)
+
+    async def start_reconfiguring(self):
+        """Give the first form of the reconfigure flow."""
+        context = {"source": "reconfigure", "entry_id": self.entry.entry_id}
+        return await self.hass.config_entries.flow.async_init(DOMAIN, context=context)
 
     async def store_options(self, **options):
         """Set options without their forms, and reload."""

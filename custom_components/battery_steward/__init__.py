@@ -18,6 +18,7 @@ from .frontend import async_setup_card
 from .imported_table import async_load_table, async_remove_table
 from .issues import clear_issues
 from .memory import Memory
+from .renames import async_follow_renames
 from .restorer import Restorer, async_get_restorer
 from .services import async_setup_services
 from .settings import Settings
@@ -42,6 +43,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     except StewardError:
         # Each entry will fail for the same reason, and show it.
         return True
+    async_follow_renames(hass, restorer.journal)
     enabled = hass.config_entries.async_entries(DOMAIN, include_disabled=False)
     present = {entry.entry_id for entry in enabled}
     restorer.journal.owe(lambda loan: loan.entry_id not in present)

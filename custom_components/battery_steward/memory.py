@@ -18,6 +18,10 @@ _GROWTH_BETWEEN_SAVES = 1.05
 _LEAST_GROWTH = 0.005
 
 
+def _safely_above(total: float) -> float:
+    return total * _GROWTH_BETWEEN_SAVES + _LEAST_GROWTH
+
+
 @dataclass
 class Remembered:
     """The stored format."""
@@ -38,6 +42,7 @@ class Memory:
         self._store = TwinStore(hass, entry_id, MEMORY_VERSION, Remembered)
         self._saved_at = 0.0
         self._saved_totals: dict[str, float] = {}
+        self._totals_on_disk: dict[str, float] = {}
         self._saved_essentials: object = None
 
     async def load(self, ambient_sensor: str | None) -> None:
@@ -51,9 +56,17 @@ class Memory:
             )
         ):
             self.data.energy.start_over()
+        self._totals_on_disk = dict(self.data.energy.totals)
         if self.data.ambient_sensor != ambient_sensor:
             self.data.ambient_sensor = ambient_sensor
             self.data.care.ambient = DailyMean()
+
+    def energy_total(self, name: str) -> float | None:
+        """Give a total, but no more than a restart could take back unnoticed."""
+        total = self.data.energy.totals.get(name)
+        if total is None or name not in self._totals_on_disk:
+            return total
+        return min(total, _safely_above(self._totals_on_disk[name]))
 
     async def save_if_due(self, now: float) -> None:
         """Save if a crash would otherwise lose something that matters."""
@@ -61,9 +74,7 @@ class Memory:
             abs(now - self._saved_at) >= _SECONDS_BETWEEN_SAVES
             or self._essentials() != self._saved_essentials
             or any(
-                total
-                > self._saved_totals.get(name, 0) * _GROWTH_BETWEEN_SAVES
-                + _LEAST_GROWTH
+                total > _safely_above(self._saved_totals.get(name, 0))
                 for name, total in self.data.energy.totals.items()
             )
         ):
@@ -73,8 +84,9 @@ class Memory:
     async def save(self) -> None:
         """Save now."""
         self._saved_essentials = self._essentials()
-        self._saved_totals = dict(self.data.energy.totals)
-        await self._store.save(asdict(self.data))
+        self._saved_totals = totals = dict(self.data.energy.totals)
+        if await self._store.save(asdict(self.data)):
+            self._totals_on_disk = totals
 
     async def remove(self) -> None:
         """Forget this bank."""

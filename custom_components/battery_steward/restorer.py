@@ -45,6 +45,10 @@ class Restorer:
         owed = {f"{_ISSUE}_{key}": (key, loan) for key, loan in self._owed.items()}
         if owed.keys() == self._shown:
             return
+        if owed.keys() - (self._shown or set()):
+            self._hass.async_create_background_task(
+                self._try_unless_busy(), f"{DOMAIN} restore", eager_start=False
+            )
         self._shown = set(owed)
         for issue_id in shown_issues(self._hass, _ISSUE) - owed.keys():
             ir.async_delete_issue(self._hass, DOMAIN, issue_id)
@@ -64,7 +68,7 @@ class Restorer:
             raise_issue(self._hass, issue_id, issue, loan.entry_id, persistent=True)
         if owed and self._stop_timer is None:
             self._stop_timer = async_track_time_interval(
-                self._hass, self._on_timer, _INTERVAL, cancel_on_shutdown=True
+                self._hass, self._try_unless_busy, _INTERVAL, cancel_on_shutdown=True
             )
         elif self._stop_timer and not owed:
             self._stop_timer()
@@ -87,7 +91,7 @@ class Restorer:
                         LOGGER.debug("A restore is still owed: %s", error.key)
             self.review()
 
-    async def _on_timer(self, _: datetime) -> None:
+    async def _try_unless_busy(self, _: datetime | None = None) -> None:
         if not self._working.locked():
             await self.async_restore()
 

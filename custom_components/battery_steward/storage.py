@@ -13,7 +13,7 @@ from homeassistant.util.hass_dict import HassKey
 from .const import DOMAIN, LOGGER
 from .control.journal import Journal, Records
 from .errors import StewardError
-from .records import BadRecordError, rebuilt
+from .records import rebuilt
 
 JOURNAL_VERSION = 1
 
@@ -53,26 +53,30 @@ class TwinStore[T]:
         ]
 
     async def load(self) -> T | None:
-        """Give what was saved last, if anything can be read."""
-        newest = None
-        for copy in self._copies:
-            try:
-                if (data := await copy.async_load()) is not None:
-                    record, revision = rebuilt(self._kind, data), int(data["revision"])
-                    if newest is None or revision > self._revision:
-                        newest, self._revision = record, revision
-            except UnsupportedStorageVersionError as error:
-                raise StewardError("stored_by_newer_release") from error
-            except (
-                BadRecordError,
-                HomeAssistantError,
-                LookupError,
-                NotImplementedError,
-                TypeError,
-                ValueError,
-            ) as error:
-                LOGGER.warning("Cannot read %s: %r", copy.key, error)
-        return newest
+        """Give what was saved last, if a file can be read, and mend the other."""
+        whole = [found for copy in self._copies if (found := await self._read(copy))]
+        if not whole:
+            return None
+        self._revision, record, data = max(whole, key=lambda found: found[0])
+        if [found[0] for found in whole] != [self._revision] * len(self._copies):
+            await self.save(data)
+        return record
+
+    async def _read(self, copy: _Copy) -> tuple[int, T, dict[str, Any]] | None:
+        try:
+            if (data := await copy.async_load()) is not None:
+                return int(data["revision"]), rebuilt(self._kind, data), data
+        except UnsupportedStorageVersionError as error:
+            raise StewardError("stored_by_newer_release") from error
+        except (
+            HomeAssistantError,
+            LookupError,
+            NotImplementedError,
+            TypeError,
+            ValueError,
+        ) as error:
+            LOGGER.warning("Cannot read %s: %r", copy.key, error)
+        return None
 
     async def save(self, data: dict[str, Any]) -> bool:
         """Write both files, and say whether both are on disk."""

@@ -143,6 +143,7 @@ class Ceiling:
         self._polls += 1
         plans = [] if target is None else _plans(limits, target, self.rules)
         wanted = self._wanted(plans, bank, target or 0)
+        self._give_up_unreachable_gates(limits)
         problems: list[StewardError] = []
         for limit in limits:
             if insist:
@@ -169,6 +170,13 @@ class Ceiling:
                 if due and not self.door.held(limit):
                     await self._look(limit)
         return self._report(limits, plans, target, restored, problems)
+
+    def _give_up_unreachable_gates(self, limits: Sequence[Limit]) -> None:
+        """After a crash, a gate can be closed on a device that gives us no battery."""
+        if self._polls >= _POLLS_TO_LOSE_SOC:
+            known = {limit.key for limit in limits}
+            for key, loan in self.door.loans.items():
+                loan.owed |= loan.kind is LimitKind.GATE and key not in known
 
     def _wanted(
         self, plans: Sequence[_Plan], bank: Bank | None, target: float

@@ -153,3 +153,13 @@ class Journal:
         """Mark loans as due to be restored."""
         for loan in self.records.loans.values():
             loan.owed = loan.owed or chosen(loan)
+
+    def rename(self, old: str, new: str) -> None:
+        """Carry debts and budget over to the new id of an entity that is a limit."""
+        records = self.records
+        for key, loan in list(records.loans.items()):
+            if loan.device == old:
+                loan.device = loan.origin["entity_id"] = new
+                records.loans[new + key.removeprefix(old)] = records.loans.pop(key)
+        if old in records.spent:
+            records.spent[new] = records.spent.pop(old)

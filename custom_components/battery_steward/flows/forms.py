@@ -25,7 +25,7 @@ def number(
     return selector.NumberSelector(config)
 
 
-def whole(low: int, high: int, unit: str | None = None) -> vol.All:
+def whole(low: int, high: int, unit: str | None = None) -> vol.All[int]:
     """Ask for a whole number."""
     return vol.All(number(low, high, unit, 1), vol.Coerce(int))
 
