@@ -6,10 +6,12 @@ The measured traces are other people's, and are not part of the project.
 import argparse
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
+from math import nan
 from pathlib import Path
 from statistics import fmean
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
+from custom_components.battery_steward.battery.estimation.curve_learning import Fit
 
 from .estimation_rig import measured
 from .estimation_rig.home import Home, live_in, microseconds_a_step
@@ -34,7 +36,7 @@ def _soc_rows(options: argparse.Namespace) -> Rows:
     phases = [10 * n // options.phases for n in range(options.phases)]
     for case in measured.CASES:
         traces = measured.soc_scores(options.data, case, phases)
-        aim = {"aim": case.aim or float("nan")}
+        aim = {"aim": case.aim or nan}
         columns = next(iter(traces.values()))
         yield (
             case.title,
@@ -45,30 +47,37 @@ def _soc_rows(options: argparse.Namespace) -> Rows:
 
 
 def _homes(days: int) -> Iterator[tuple[str, Home]]:
+    lfp, nmc = Home(Chemistry.LFP, days), Home(Chemistry.NMC, days)
+    yield "LFP", lfp
+    yield "LFP, held at 70 %", replace(lfp, ceiling=70)
+    yield "LFP, held at 70 %, 0.2 A offset", replace(lfp, ceiling=70, offset=0.2)
+    yield "NMC", nmc
+    yield "NMC, its curve imported", replace(nmc, imports_curve=True)
+
+
+def _fits(data: Path) -> Iterator[tuple[str, Fit | None]]:
+    if data.is_dir():
+        yield from measured.curve_fits(data)
     for chemistry in (Chemistry.LFP, Chemistry.NMC):
-        home, name = Home(chemistry, days), chemistry.name
-        yield f"{name}, reads 1 % high", home
-        yield f"{name}, and held at 70 %", replace(home, ceiling=70)
-        yield f"{name}, and 0.2 A offset", replace(home, ceiling=70, offset=0.2)
+        home = Home(chemistry, days=20, daily_load=10)
+        estimator = live_in(home, learning=False).estimator
+        fit = estimator.trackers["1"].fitting(estimator.cell)()
+        yield f"{chemistry.name}, simulated", fit
 
 
 def _curve_rows(options: argparse.Namespace) -> Rows:
-    for chemistry in (Chemistry.LFP, Chemistry.NMC):
-        for seed in (1, 2, 3):
-            home = Home(chemistry, days=20, seed=seed, daily_load=10)
-            estimator = live_in(home, learning=False).estimator
-            fit = estimator.trackers["1"].fitting(estimator.cell)()
-            assert fit is not None
-            yield (
-                f"{chemistry.name}, simulated home {seed}",
-                {
-                    "built-in": fit.present_error,
-                    "raw": fit.raw_error,
-                    "corrected": fit.error,
-                    "raw range, %": fit.raw_error_range,
-                    "corrected range, %": fit.error_range,
-                },
-            )
+    columns = {
+        "built-in": "present_error",
+        "raw": "raw_error",
+        "corrected": "error",
+        "raw range, %": "raw_error_range",
+        "corrected range, %": "error_range",
+    }
+    for name, fit in _fits(options.data):
+        yield (
+            name,
+            {title: getattr(fit, field, nan) for title, field in columns.items()},
+        )
 
 
 def main() -> None:

@@ -17,6 +17,7 @@ from custom_components.battery_steward.battery.estimation.correction import (
     straightened,
 )
 from custom_components.battery_steward.battery.estimation.curve import SOCS, OcvCurve
+from custom_components.battery_steward.battery.estimation.curve_learning import curve_of
 from tests.battery.estimation.rack import Rack
 from tools.simulator import NMC
 
@@ -85,6 +86,12 @@ def test_a_line_joins_the_curve_without_a_jump():
 @given(st.lists(st.floats(2, 4.3), min_size=101, max_size=101))
 def test_whatever_was_seen_the_corrected_curve_rises(voltages):
     assert rises(corrected(voltages, dict(enumerate(LINE))).voltages)
+
+
+def test_a_shelf_on_a_steep_end_is_given_a_slope():
+    base = built_in_curve(Chemistry.LFP)
+    shelved = [base.voltage_at(7 if 4 <= soc <= 10 else soc) for soc in range(101)]
+    assert curve_of(shelved, base).slope_at(7, 1) > base.slope_at(7, 1) / 5
 
 
 def learn(rack):

@@ -9,6 +9,7 @@ from time import process_time
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.bank import BankEstimator
+from custom_components.battery_steward.battery.estimation.curve import SOCS, OcvCurve
 from custom_components.battery_steward.battery.estimation.estimator import Cell
 from custom_components.battery_steward.battery.snapshot import Bank, Module, Topology
 from tools.simulator import DAY, LFP, NMC, Household, home_bank
@@ -25,7 +26,7 @@ class Home:
 
     chemistry: Chemistry = Chemistry.LFP
     days: int = 365
-    period: int = 30
+    period: int = 60
     gain_error: float = 0.01
     offset: float = 0
     """Amperes, on a module of 100 Ah."""
@@ -36,6 +37,15 @@ class Home:
     """kWh, on a module of 5."""
     soh: float = 90
     """At the start. The BMS says nothing of it."""
+    imports_curve: bool = False
+
+    def cell(self) -> Cell:
+        """Describe the cell as its owner would."""
+        if not self.imports_curve:
+            return Cell.of(self.chemistry)
+        volts = [_CURVES[self.chemistry].at(soc)[0] for soc in SOCS]
+        curve = OcvCurve.through(SOCS, volts, [_HYSTERESIS] * len(SOCS))
+        return Cell.of(self.chemistry, curve)
 
     def polls(self) -> Iterator[tuple[float, Bank, float, float]]:
         """Give the time, what is read, and the true SOC and SOH."""
@@ -96,7 +106,7 @@ class Lived:
 
 def live_in(home: Home, *, learning: bool = True) -> Lived:
     """Run the estimator through it. The first week is not scored."""
-    lived = Lived(estimator := BankEstimator(cell := Cell.of(home.chemistry), {}))
+    lived = Lived(estimator := BankEstimator(cell := home.cell(), {}))
     alarmed = False
     for now, bank, soc, soh in home.polls():
         estimator.update(bank, now, None)
@@ -121,7 +131,7 @@ def live_in(home: Home, *, learning: bool = True) -> Lived:
 def microseconds_a_step() -> float:
     """Give the CPU time from a module's snapshot to its estimate."""
     home = Home(days=2, period=10)
-    polls, estimator = list(home.polls()), BankEstimator(Cell.of(home.chemistry), {})
+    polls, estimator = list(home.polls()), BankEstimator(home.cell(), {})
     start = process_time()
     for now, bank, _, _ in polls:
         estimator.update(bank, now, None)

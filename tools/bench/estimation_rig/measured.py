@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import NamedTuple
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
+from custom_components.battery_steward.battery.estimation.curve_learning import Fit
 from custom_components.battery_steward.battery.estimation.estimator import Cell
 from custom_components.battery_steward.tables.ocv import read_ocv
 from tools.replay.run import Replay
@@ -84,6 +85,18 @@ def soc_scores(
                 scores[column].append(score)
         means[name] = {column: fmean(each) for column, each in scores.items()}
     return means
+
+
+def curve_fits(data: Path) -> Iterator[tuple[str, Fit | None]]:
+    """Give the curve learned from each trace that has several cycles."""
+    for trace in traces_of(data, CALCE):
+        if trace.name.startswith("three_cycles"):
+            run, cell = trace.sampled(0), Cell.of(Chemistry.LFP)
+            replay = Replay(cell, run.capacity, initial_soc=run.initial_soc)
+            for reading in run.readings:
+                replay.step(reading)
+            fit = replay.tracker.fit or replay.tracker.fitting(cell)()
+            yield f"LFP, CALCE, {trace.name}", fit
 
 
 def capacities(data: Path) -> Iterator[tuple[str, dict[str, float]]]:

@@ -12,6 +12,7 @@ from .pairs import Bins, Pairs
 FEWEST_POINTS = 30
 """Of SOC that must have been seen, in each set of pairs."""
 _FADES_OVER = 10
+_KEPT_RISE = 0.25
 _CLEARLY_BETTER = 0.9
 
 
@@ -44,7 +45,16 @@ def coverage(pairs: Pairs) -> int:
 def curve_of(voltages: Sequence[float], base: OcvCurve) -> OcvCurve:
     """Lay volts at whole SOCs over the base curve, which knows the steep ends finer."""
     offsets = [volts - base.voltage_at(soc) for soc, volts in enumerate(voltages)]
-    finer = [base.voltage_at(s) + interpolated(WHOLE_SOCS, offsets, s) for s in SOCS]
+    # Sparse pairs leave shelves on the steep ends, where the filter would go blind.
+    # So a share of the base's rise is set aside, and only the rest may be flat.
+    rest = rising(
+        [
+            (1 - _KEPT_RISE) * base.voltage_at(soc)
+            + interpolated(WHOLE_SOCS, offsets, soc)
+            for soc in SOCS
+        ]
+    )
+    finer = [own + _KEPT_RISE * v for own, v in zip(rest, base.voltages, strict=True)]
     return OcvCurve.through(SOCS, finer, base.hysteresis)
 
 
