@@ -8,6 +8,7 @@ from tools.simulator import Unit
 
 SOC, SERIAL, LIMIT, CURRENT, MODE = 100, 110, 200, 201, 202
 SOC_LIMIT = f"soc: {{address: {LIMIT}, min: 20, max: 100}}"
+BEHIND_A_MODE = SOC_LIMIT.replace("}", f", first: {{address: {MODE}, value: 4}}}}")
 GATE = f"gate: {{address: {CURRENT}, min: 0, max: 200}}"
 
 _PROFILE = f"""

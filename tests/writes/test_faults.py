@@ -1,15 +1,17 @@
 """Devices that do not do as they are told."""
 
+import asyncio
+import json
+
 import pytest
 
 from tests.rig import refused
 
-from .conftest import LIMIT, MODE, SERIAL, SOC, SOC_LIMIT, written
-from .test_rules import DAY, WAYS_BACK
+from .conftest import BEHIND_A_MODE, LIMIT, MODE, SERIAL, SOC, SOC_LIMIT, written
+from .test_rules import DAY
 
 VOLATILE = SOC_LIMIT.replace("}", ", storage: volatile}")
 LAPSING = VOLATILE.replace("}", ", lapses_after: 60}")
-BEHIND_A_MODE = SOC_LIMIT.replace("}", f", first: {{address: {MODE}, value: 4}}}}")
 
 
 @pytest.mark.parametrize(
@@ -186,50 +188,6 @@ async def test_flash_is_spared_through_a_day_of_trouble(home, steward, sim):
     assert sim.bank.soc_limit == 95
 
 
-@pytest.mark.parametrize("crash", [False, True])
-@pytest.mark.parametrize("let_go", WAYS_BACK[1:])
-async def test_a_restore_waits_for_the_device(home, steward, sim, let_go, crash):
-    await steward.set("soc_ceiling", 60)
-    await sim.stop()
-    if let_go is WAYS_BACK[1]:
-        with refused("restore_owed"):
-            await let_go(home, steward)
-        assert steward["care_status"] == "restore_owed"
-    else:
-        await let_go(home, steward)
-    if crash:
-        await home.restart(kill=True)
-    await home.wait_for_restorer()
-    assert home.issues["restore_owed"].translation_placeholders["owner"] == "95"
-    await sim.start()
-    await home.wait_for_restorer()
-    assert sim.bank.soc_limit == 95
-    assert "restore_owed" not in home.issues
-
-
-async def test_an_ignored_restore_is_retried_ever_more_seldom(home, shed, inverter):
-    steward, sim = await shed(SOC_LIMIT)
-    await steward.set("soc_ceiling", 60)
-    sim.faults.ignore_writes = True
-    with refused("restore_not_taken"):
-        await steward.action("release_charge_limit")
-    await steward.poll(144, 600)
-    assert len(sim.writes) <= 12
-    sim.faults.ignore_writes = False
-    await steward.poll(seconds=DAY)
-    assert (inverter[LIMIT], home.issues) == (95, {})
-
-
-async def test_the_owner_can_cancel_a_debt(home, steward, sim):
-    await steward.set("soc_ceiling", 60)
-    await sim.stop()
-    await home.hass.config_entries.async_remove(steward.entry.entry_id)
-    await home.repair("restore_owed")
-    await sim.start()
-    await home.wait_for_restorer()
-    assert (sim.bank.soc_limit, home.issues) == (60, {})
-
-
 async def test_a_mode_is_set_first_and_restored_last(shed):
     steward, sim = await shed(BEHIND_A_MODE)
     await steward.set("soc_ceiling", 60)
@@ -246,32 +204,67 @@ async def test_leaving_the_mode_ends_our_hold(shed, inverter):
     assert (inverter[MODE], inverter[LIMIT]) == (2, 95)
 
 
-async def test_a_debt_is_not_paid_through_a_changed_profile(home, shed, describe):
-    steward, sim = await shed(BEHIND_A_MODE)
-    await steward.set("soc_ceiling", 60)
-    describe(SOC_LIMIT)
-    await steward.reload()
-    assert steward.attributes("care_status")["problem"] == "limit_redefined"
-    with refused("restore_owed"):
-        await steward.action("release_charge_limit")
-    assert len(sim.writes) == 2
-
-
-async def test_a_lost_profile_keeps_the_debt(home, shed, describe, inverter):
-    steward, _ = await shed(SOC_LIMIT)
-    await steward.set("soc_ceiling", 60)
-    describe().unlink()
-    await steward.reload()
-    assert steward.entry.error_reason_translation_key == "missing_profile"
-    assert "restore_owed" in home.issues
-    describe(SOC_LIMIT)
-    await home.wait_for_restorer()
-    assert inverter[LIMIT] == 95
-
-
 async def test_a_device_swapped_between_polls_is_not_written(shed, inverter):
     steward, sim = await shed(SOC_LIMIT)
     await steward.set("care_mode", "storage")
     inverter[SERIAL + 1], inverter[SOC] = 0x3939, 51
     await steward.set("required_energy", 8)
     assert len(sim.writes) == 1
+
+
+@pytest.mark.parametrize("during", ["saving", "writing"])
+async def test_an_order_that_is_cancelled_is_still_seen_through(
+    hass, home, shed, inverter, disk, during
+):
+    steward, sim = await shed(VOLATILE)
+    on_disk = []
+    sim.before_write = lambda _: on_disk.append(
+        '"owner": 95' in json.dumps(home.storage)
+    )
+    order = asyncio.create_task(steward.action("apply_storage_soc", target_soc=60))
+    if during == "saving":
+        disk.after_save = order.cancel
+    else:
+        sim.after_write = lambda _: order.cancel()
+    with pytest.raises(asyncio.CancelledError):
+        await order
+    await steward.poll(2)
+    assert (inverter[LIMIT], steward["care_status"], on_disk) == (60, "holding", [True])
+
+
+async def test_a_change_just_before_an_order_is_the_one_to_restore(shed, inverter):
+    steward, _ = await shed(SOC_LIMIT)
+    await steward.set("soc_ceiling", 60)
+    read, ours = inverter.read, [[60]]
+    inverter[LIMIT] = 85
+    # The order's own poll still sees our value.
+    inverter.read = lambda at, *rest: (
+        ours.pop() if at == LIMIT and ours else read(at, *rest)
+    )
+    await steward.set("soc_ceiling", 70)
+    assert inverter[LIMIT] == 70
+    await steward.action("release_charge_limit")
+    assert inverter[LIMIT] == 85
+
+
+async def test_a_write_that_reads_back_as_nothing_is_an_error(shed, inverter):
+    steward, sim = await shed(SOC_LIMIT.replace("}", ", missing: 0xFFFF}"))
+    sim.after_write = lambda _: inverter.set(LIMIT, 0xFFFF)
+    with refused("write_not_taken"):
+        await steward.set("soc_ceiling", 60)
+    inverter[LIMIT] = 60
+    with refused("restore_not_taken"):
+        await steward.action("release_charge_limit")
+    sim.after_write, inverter[LIMIT] = None, 60
+    await steward.poll()
+    assert inverter[LIMIT] == 95
+
+
+async def test_an_optional_mode_without_a_value_is_not_restored(shed, inverter):
+    optional = "value: 4, missing: 0xFFFF, optional: true"
+    steward, sim = await shed(BEHIND_A_MODE.replace("value: 4", optional))
+    inverter[MODE] = 0xFFFF
+    await steward.set("soc_ceiling", 60)
+    await steward.poll()
+    await steward.action("release_charge_limit")
+    assert written(sim) == [(MODE, 4), (LIMIT, 60), (LIMIT, 95)]

@@ -208,6 +208,10 @@ async def test_a_renamed_entity_is_followed(hass, steward, numbers, renamed):
         f"input_number.{renamed}", new_entity_id="input_number.renamed"
     )
     await hass.async_block_till_done(wait_background_tasks=True)
+    er.async_get(hass).async_update_entity(
+        steward.entity_id("soh"), new_entity_id="sensor.of_no_concern"
+    )
+    await hass.async_block_till_done()
     await steward.poll()
     assert steward["care_status"] == "gate_closed"
     await steward.action("release_charge_limit")

@@ -223,7 +223,8 @@ class Door:
         if stored and self.journal.spent(limit.device, now) + stored > self.budget:
             raise StewardError("budget_spent", budget=self.budget)
         if limit.volatile and earlier and _is_renewal(earlier, loan):
-            # Often enough to wear the disk, and the journal says all that it must.
+            # A new entry each time would wear the disk, and this one says it all.
+            await self.journal.save()
             await self._send(limit, earlier, steps, present, now)
             return
         await self.journal.take(limit.key, loan, stored, now)

@@ -20,9 +20,9 @@ def changes_for(
     main = len(limit.first)
     pairs = [*zip(steps, present, strict=True)]
     value = believable(limit, present[main])
-    if value is None or any(step.restored and at is None for step, at in pairs):
+    if value is None or any(at is None and not step.optional for step, at in pairs):
         raise StewardError("limit_unreadable")
-    owners = [at if step.restored else None for step, at in pairs]
+    owners = list(present)
     in_force = set(differing(limit, steps, present)) <= {main}
     if earlier:
         owners = _still_owed(limit, earlier, owners)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from ..devices.limit import Limit, LimitKind, ModeStep, Setting
+from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import StewardError
 from .failures import NotTakenError
 from .journal import Change, Journal, Loan, Written
@@ -45,11 +45,11 @@ async def restore(
     loan.owed = True
     await journal.try_to_save()
     await limit.verify()
-    settings = [step.setting for step in steps_of(limit, 0)]
+    steps = steps_of(limit, 0)
     attempt = _Attempt(journal, limit, loan, now, unsure)
     try:
-        for setting, change in reversed([*zip(settings, loan.changes, strict=True)]):
-            value = await attempt.undo(setting, change)
+        for step, change in reversed([*zip(steps, loan.changes, strict=True)]):
+            value = await attempt.undo(step, change)
             if change is loan.limit:
                 left = value
         del journal.records.loans[limit.key]
@@ -67,15 +67,17 @@ class _Attempt:
     unsure: bool
     counted: bool = False
 
-    async def undo(self, setting: Setting, change: Change) -> float | None:
+    async def undo(self, step: ModeStep, change: Change) -> float | None:
         """Put one setting back, and give the value that it is left at."""
-        limit, owner = self.limit, change.owner
+        limit, setting, owner = self.limit, step.setting, change.owner
         if owner is None:
             return None
         present = await read_surely(setting)
         if change is self.loan.limit:
             present = believable(limit, present)
         if present is None:
+            if step.optional:
+                return None
             raise StewardError("limit_unreadable")
         ours = self.unsure or among(limit, present, change.ours)
         if same(limit, present, owner) or not ours:

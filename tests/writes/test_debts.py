@@ -1,0 +1,75 @@
+"""Restores that cannot be made at once."""
+
+import pytest
+
+from tests.rig import refused
+
+from .conftest import BEHIND_A_MODE, LIMIT, SOC_LIMIT
+from .test_rules import DAY, WAYS_BACK
+
+
+@pytest.mark.parametrize("crash", [False, True])
+@pytest.mark.parametrize("let_go", WAYS_BACK[1:])
+async def test_a_restore_waits_for_the_device(home, steward, sim, let_go, crash):
+    await steward.set("soc_ceiling", 60)
+    await sim.stop()
+    if let_go is WAYS_BACK[1]:
+        with refused("restore_owed"):
+            await let_go(home, steward)
+        assert steward["care_status"] == "restore_owed"
+    else:
+        await let_go(home, steward)
+    if crash:
+        await home.restart(kill=True)
+    await home.wait_for_restorer()
+    assert home.issues["restore_owed"].translation_placeholders["owner"] == "95"
+    await sim.start()
+    await home.wait_for_restorer()
+    assert sim.bank.soc_limit == 95
+    assert "restore_owed" not in home.issues
+
+
+async def test_an_ignored_restore_is_retried_ever_more_seldom(home, shed, inverter):
+    steward, sim = await shed(SOC_LIMIT)
+    await steward.set("soc_ceiling", 60)
+    sim.faults.ignore_writes = True
+    with refused("restore_not_taken"):
+        await steward.action("release_charge_limit")
+    await steward.poll(144, 600)
+    assert len(sim.writes) <= 12
+    sim.faults.ignore_writes = False
+    await steward.poll(seconds=DAY)
+    assert (inverter[LIMIT], home.issues) == (95, {})
+
+
+async def test_the_owner_can_cancel_a_debt(home, steward, sim):
+    await steward.set("soc_ceiling", 60)
+    await sim.stop()
+    await home.hass.config_entries.async_remove(steward.entry.entry_id)
+    await home.repair("restore_owed")
+    await sim.start()
+    await home.wait_for_restorer()
+    assert (sim.bank.soc_limit, home.issues) == (60, {})
+
+
+async def test_a_debt_is_not_paid_through_a_changed_profile(home, shed, describe):
+    steward, sim = await shed(BEHIND_A_MODE)
+    await steward.set("soc_ceiling", 60)
+    describe(SOC_LIMIT)
+    await steward.reload()
+    assert steward.attributes("care_status")["problem"] == "limit_redefined"
+    with refused("restore_owed"):
+        await steward.action("release_charge_limit")
+    assert len(sim.writes) == 2
+
+
+async def test_a_lost_profile_keeps_the_debt(home, shed, describe, inverter):
+    steward, _ = await shed(SOC_LIMIT)
+    await steward.set("soc_ceiling", 60)
+    describe().unlink()
+    await steward.reload()
+    assert steward.entry.error_reason_translation_key == "missing_profile"
+    assert "restore_owed" in home.issues
+    describe(SOC_LIMIT)
+    await home.wait_for_restorer()
+    assert inverter[LIMIT] == 95
