@@ -1,5 +1,6 @@
 """Whether a module is safe to have on the bus."""
 
+from functools import partial
 from typing import override
 
 from homeassistant.components.binary_sensor import (
@@ -10,8 +11,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .coordinator import StewardConfigEntry
-from .entity import StewardEntity, add_when_given
 from .sensors.module import advice_for, can_be_joined
+from .sensors.reading import Pacer, ReadingEntity, add_when_given
 
 PARALLEL_UPDATES = 0
 
@@ -25,27 +26,24 @@ async def async_setup_entry(
 ) -> None:
     """Add one for each module of a parallel bank."""
     coordinator = entry.runtime_data
-    add_when_given(
+    await add_when_given(
         coordinator,
         async_add_entities,
         of_modules=True,
         descriptions=[_CONNECTABLE],
         given=lambda _, module: bool(module and can_be_joined(coordinator, module)),
-        make=lambda description, owner: Connectable(coordinator, description, owner),
+        make=partial(Connectable, coordinator, Pacer(coordinator)),
     )
 
 
-class Connectable(StewardEntity, BinarySensorEntity):
+class Connectable(ReadingEntity, BinarySensorEntity):
     """On while the parallel check accepts the module."""
 
-    @property
     @override
-    def is_on(self) -> bool | None:
-        module = self.module
-        return advice_for(self.coordinator).connectable(module.name) if module else None
-
-    @property
-    @override
-    def extra_state_attributes(self) -> dict[str, bool]:
-        isolated = advice_for(self.coordinator).isolated
-        return {"isolated": self.module is not None and self.module.name in isolated}
+    def read(self) -> object:
+        if (module := self.module) is None:
+            return None
+        advice = advice_for(self.coordinator)
+        self._attr_is_on = advice.connectable(module.name)
+        self._attr_extra_state_attributes = {"isolated": module.name in advice.isolated}
+        return self.is_on, self.extra_state_attributes

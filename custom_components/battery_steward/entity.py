@@ -1,13 +1,11 @@
 """Devices and base entities for a bank and its modules."""
 
-from collections.abc import Callable, Iterable, Sequence
 from typing import override
 
 from homeassistant.core import callback
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.entity import Entity, EntityDescription
+from homeassistant.helpers.entity import EntityDescription
 from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .battery.snapshot import Module
@@ -17,13 +15,14 @@ from .coordinator import StewardConfigEntry, StewardCoordinator
 _NUMBERED = "Module "
 
 
-def _identifier(entry: StewardConfigEntry, module_id: str | None = None) -> str:
+def identifier_of(entry: StewardConfigEntry, module_id: str | None = None) -> str:
+    """Name the device of a bank or of a module. Unique ids begin with this."""
     return entry.entry_id if module_id is None else f"{entry.entry_id}_{module_id}"
 
 
 def module_id_of(entry: StewardConfigEntry, device: dr.AnyDeviceEntry) -> str | None:
     """Say which module a device is, unless it is the bank."""
-    prefix = _identifier(entry, "")
+    prefix = identifier_of(entry, "")
     names = (name for _, name in device.identifiers if name.startswith(prefix))
     return next((name.removeprefix(prefix) for name in names), None)
 
@@ -48,7 +47,7 @@ class DeviceKeeper:
         registry = dr.async_get(coordinator.hass)
         bank = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
-            identifiers={(DOMAIN, _identifier(entry))},
+            identifiers={(DOMAIN, identifier_of(entry))},
             name=entry.title,
         )
         if coordinator.data:
@@ -63,12 +62,13 @@ class DeviceKeeper:
             numbered = module.name.startswith(_NUMBERED)
             registry.async_get_or_create(
                 config_entry_id=entry.entry_id,
-                identifiers={(DOMAIN, _identifier(entry, module.id))},
+                identifiers={(DOMAIN, identifier_of(entry, module.id))},
                 translation_key="numbered_module" if numbered else "named_module",
                 translation_placeholders={
                     "bank": entry.title,
                     "module": module.name.removeprefix(_NUMBERED),
                 },
+                manufacturer=nameplate.manufacturer,
                 serial_number=module.serial,
                 via_device_id=bank.id,
             )
@@ -88,7 +88,7 @@ class StewardEntity(CoordinatorEntity[StewardCoordinator]):
         super().__init__(coordinator)
         self.entity_description = description
         self._module_id = module_id
-        identifier = _identifier(coordinator.config_entry, module_id)
+        identifier = identifier_of(coordinator.config_entry, module_id)
         self._attr_translation_key = description.key
         self._attr_unique_id = f"{identifier}_{description.key}"
         self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, identifier)})
@@ -121,51 +121,3 @@ class CareEntity(StewardEntity):
             user = await self.hass.auth.async_get_user(context.user_id)
             if user is None or not user.is_admin:
                 raise Unauthorized(context=context, entity_id=self.entity_id)
-
-
-def add_when_given[D: EntityDescription](
-    coordinator: StewardCoordinator,
-    add_entities: Callable[[Iterable[Entity]], None],
-    *,
-    of_modules: bool,
-    descriptions: Sequence[D],
-    given: Callable[[D, Module | None], bool],
-    make: Callable[[D, str | None], Entity],
-) -> None:
-    """Add each entity once the device has given its inputs, now or in the past."""
-    entry = coordinator.config_entry
-    known = {
-        entity.unique_id
-        for entity in er.async_entries_for_config_entry(
-            er.async_get(coordinator.hass), entry.entry_id
-        )
-    }
-    waiting: dict[str | None, list[D]] = {}
-
-    @callback
-    def add_new() -> None:
-        owners: dict[str | None, Module | None] = {None: None}
-        if of_modules:
-            owners = {**coordinator.data.modules} if coordinator.data else {}
-        new = []
-        for owner, module in owners.items():
-            if owner not in waiting:
-                waiting[owner] = list(descriptions)
-            for description in list(waiting[owner]):
-                unique_id = f"{_identifier(entry, owner)}_{description.key}"
-                if unique_id in known or (
-                    coordinator.data and given(description, module)
-                ):
-                    waiting[owner].remove(description)
-                    new.append(make(description, owner))
-        if new:
-            add_entities(new)
-
-    @callback
-    def start_over(module_id: str) -> None:
-        # A deleted module gets its entities again if it ever returns.
-        waiting.pop(module_id, None)
-
-    add_new()
-    entry.async_on_unload(coordinator.async_add_listener(add_new))
-    coordinator.on_forget.append(start_over)

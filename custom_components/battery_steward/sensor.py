@@ -1,18 +1,20 @@
 """Sensors of a bank and of its modules."""
 
+from collections.abc import Sequence
+from functools import partial
 from typing import Any, override
 
 from homeassistant.components.sensor import SensorEntity
-from homeassistant.core import HomeAssistant, callback
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .battery.snapshot import Module
 from .coordinator import StewardConfigEntry, StewardCoordinator
-from .entity import StewardEntity, add_when_given
 from .sensors.bank import BANK_SENSORS
 from .sensors.care import CARE_SENSORS
-from .sensors.description import StewardSensorDescription
+from .sensors.description import StewardSensorDescription, steadied_uncertainty
 from .sensors.module import MODULE_SENSORS
+from .sensors.reading import Pacer, ReadingEntity, add_when_given
 
 PARALLEL_UPDATES = 0
 
@@ -26,6 +28,7 @@ async def async_setup_entry(
 ) -> None:
     """Add the sensors that this bank has inputs for."""
     coordinator = entry.runtime_data
+    make = partial(StewardSensor, coordinator, Pacer(coordinator))
 
     def given(description: _Description, module: Module | None) -> bool:
         subject = _subject(coordinator, module)
@@ -33,20 +36,19 @@ async def async_setup_entry(
         found = exists(coordinator, subject)
         return bool(found) if description.exists_fn else found is not None
 
-    async_add_entities(
-        StewardSensor(coordinator, d) for d in CARE_SENSORS if not d.exists_fn
-    )
-    optional = [*BANK_SENSORS, *(d for d in CARE_SENSORS if d.exists_fn)]
-    for of_modules, descriptions in ((False, optional), (True, MODULE_SENSORS)):
-        add_when_given(
+    async_add_entities(make(d) for d in CARE_SENSORS if not d.exists_fn)
+    optional: dict[bool, Sequence[_Description]] = {
+        False: [*BANK_SENSORS, *(d for d in CARE_SENSORS if d.exists_fn)],
+        True: MODULE_SENSORS,
+    }
+    for of_modules, descriptions in optional.items():
+        await add_when_given(
             coordinator,
             async_add_entities,
             of_modules=of_modules,
             descriptions=descriptions,
             given=given,
-            make=lambda description, owner: StewardSensor(
-                coordinator, description, owner
-            ),
+            make=make,
         )
 
 
@@ -54,45 +56,37 @@ def _subject(coordinator: StewardCoordinator, module: Module | None) -> Any:
     return module or coordinator.data
 
 
-class StewardSensor(StewardEntity, SensorEntity):
+class StewardSensor(ReadingEntity, SensorEntity):
     """Moves only by a step that means something, to spare the database."""
 
     entity_description: _Description
-    _shown: object = None
-
-    def __init__(
-        self,
-        coordinator: StewardCoordinator,
-        description: _Description,
-        module_id: str | None = None,
-    ) -> None:
-        super().__init__(coordinator, description, module_id)
-        self._take_value()
 
     @property
     @override
     def available(self) -> bool:
         return self.entity_description.always_available or super().available
 
-    def _take_value(self) -> None:
+    @override
+    def read(self) -> object:
         description, coordinator = self.entity_description, self.coordinator
         if not self.available:
             self._attr_native_value = None
-            return
+            return None
         subject = _subject(coordinator, self.module)
+        least_move = description.least_move_fn
         self._attr_native_value = description.steadied(
-            description.value_fn(coordinator, subject), self._attr_native_value
+            description.value_fn(coordinator, subject),
+            self._attr_native_value,
+            least_move(coordinator, subject) if least_move else 0,
         )
+        if description.uncertainty_fn:
+            shown = (self.extra_state_attributes or {}).get("uncertainty")
+            points = description.uncertainty_fn(coordinator, subject)
+            self._attr_extra_state_attributes = {
+                "uncertainty": steadied_uncertainty(points, shown)
+            }
         if description.attributes_fn:
             self._attr_extra_state_attributes = description.attributes_fn(
                 coordinator, subject
             )
-
-    @callback
-    @override
-    def _handle_coordinator_update(self) -> None:
-        self._take_value()
-        shown = self.available, self.native_value, self.extra_state_attributes
-        if shown != self._shown:
-            self._shown = shown
-            self.async_write_ha_state()
+        return self.native_value, self.extra_state_attributes

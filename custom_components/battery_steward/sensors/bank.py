@@ -7,7 +7,14 @@ from homeassistant.const import UnitOfEnergy
 
 from ..battery.parallel import ParallelStatus
 from ..coordinator import Poll, StewardCoordinator
-from .description import PERCENT, POWER, SOC, TEMPERATURE, StewardSensorDescription
+from .description import (
+    POWER,
+    SOC,
+    SOH,
+    TEMPERATURE,
+    StewardSensorDescription,
+    worked_out,
+)
 
 _Sensor = StewardSensorDescription[Poll]
 
@@ -15,7 +22,7 @@ _Sensor = StewardSensorDescription[Poll]
 def _energy(key: str) -> StewardSensorDescription[Poll]:
     def total(coordinator: StewardCoordinator, poll: Poll) -> float | None:
         meter = coordinator.memory.data.energy
-        value = meter.totals.get(key)
+        value = coordinator.memory.energy_total(key)
         # Integrated power would otherwise make a new row on nearly every poll.
         return value if value is None or meter.counters else round(value, 2)
 
@@ -47,7 +54,7 @@ def _parallel_attributes(_: StewardCoordinator, poll: Poll) -> dict[str, Any]:
 
 BANK_SENSORS = (
     _Sensor(key="soc", **SOC, value_fn=lambda _, poll: poll.bank.soc),
-    _Sensor(key="soh", **PERCENT, value_fn=lambda _, poll: poll.bank.soh),
+    _Sensor(key="soh", **SOH, value_fn=lambda _, poll: poll.bank.soh),
     _Sensor(key="power", **POWER, value_fn=lambda _, poll: poll.bank.power),
     _Sensor(
         key="temperature", **TEMPERATURE, value_fn=lambda _, poll: poll.bank.temperature
@@ -66,7 +73,7 @@ BANK_SENSORS = (
     ),
     _Sensor(
         key="imbalance",
-        **PERCENT | {"suggested_display_precision": 1},
+        **worked_out(dead_band=0.099, shown_digits=1),
         value_fn=lambda _, poll: poll.advice.balance and poll.advice.balance.imbalance,
     ),
     _Sensor(

@@ -1,5 +1,6 @@
 """How a sensor is described, and the kinds that several sensors share."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -28,22 +29,35 @@ class StewardSensorDescription[Subject](SensorEntityDescription):
     exists_fn: Callable[[StewardCoordinator, Subject], object] | None = None
     """By default a sensor exists once it has had a value."""
     attributes_fn: Callable[[StewardCoordinator, Subject], dict[str, Any]] | None = None
+    uncertainty_fn: Callable[[StewardCoordinator, Subject], float | None] | None = None
+    """For an estimate. It is shown as an attribute, in whole points."""
+    least_move_fn: Callable[[StewardCoordinator, Subject], float] | None = None
+    """Widens the dead band."""
     always_available: bool = False
     digits: int = 1
     dead_band: float = 0
     """Rounding alone would still flicker where a value lies on the edge."""
 
-    def steadied(self, value: Any, shown: Any) -> Any:
+    def steadied(self, value: Any, shown: Any, least_move: float = 0) -> Any:
         """Round a number, or keep the one shown if the change is only noise."""
         if not isinstance(value, int | float):
             return value
         if (
             isinstance(shown, int | float)
             and value
-            and abs(value - shown) < self.dead_band
+            and abs(value - shown) < max(self.dead_band, least_move)
         ):
             return shown
         return round(value, self.digits) + 0.0 if self.digits else round(value)
+
+
+def steadied_uncertainty(points: float | None, shown: int | None) -> int | None:
+    """Round up, or keep the one shown while it is about right."""
+    if points is None:
+        return None
+    if shown and 0.75 * shown - 1 < points <= 1.1 * shown:
+        return shown
+    return math.ceil(points)
 
 
 def _measured(
@@ -63,18 +77,25 @@ def _measured(
     }
 
 
-SOC = _measured(SensorDeviceClass.BATTERY, PERCENTAGE, 2, 0, 0.099)
-PERCENT = _measured(None, PERCENTAGE, 1, 0, 0.099)
+# The digits are those of the finest device, and every step of its SOC, SOH and
+# temperature is shown. The other dead bands lie just above what noise does.
+SOC = _measured(SensorDeviceClass.BATTERY, PERCENTAGE, 2, 0, 0.0099)
+SOH = _measured(None, PERCENTAGE, 2, 0, 0.0099)
+TEMPERATURE = _measured(
+    SensorDeviceClass.TEMPERATURE, UnitOfTemperature.CELSIUS, 2, 1, 0.0099
+)
 POWER = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 1, 0, 0.99)
 VOLTAGE = _measured(
-    SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 2, 2, 0.0099
+    SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 3, 2, 0.015
 )
 CELL_VOLTAGE = _measured(
-    SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 3, 3, 0.0029
+    SensorDeviceClass.VOLTAGE, UnitOfElectricPotential.VOLT, 4, 3, 0.0029
 )
 CURRENT = _measured(
-    SensorDeviceClass.CURRENT, UnitOfElectricCurrent.AMPERE, 2, 1, 0.049
+    SensorDeviceClass.CURRENT, UnitOfElectricCurrent.AMPERE, 3, 1, 0.049
 )
-TEMPERATURE = _measured(
-    SensorDeviceClass.TEMPERATURE, UnitOfTemperature.CELSIUS, 1, 1, 0.099
-)
+
+
+def worked_out(dead_band: float, shown_digits: int = 0) -> dict[str, Any]:
+    """Describe a percentage that is our own result, and so moves without steps."""
+    return _measured(None, PERCENTAGE, 1, shown_digits, dead_band)

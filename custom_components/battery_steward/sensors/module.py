@@ -1,6 +1,5 @@
 """What a module measures, and what we work out for it."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -13,16 +12,19 @@ from ..coordinator import StewardCoordinator
 from .description import (
     CELL_VOLTAGE,
     CURRENT,
-    PERCENT,
     POWER,
     SOC,
+    SOH,
     TEMPERATURE,
     VOLTAGE,
     StewardSensorDescription,
+    worked_out,
 )
 
 _Sensor = StewardSensorDescription[Module]
 
+_AMPERES_AT_REST = 1
+_POWER_WITHOUT_STATISTICS: dict[str, Any] = POWER | {"state_class": None}
 _HIDDEN: dict[str, Any] = {
     "entity_registry_enabled_default": False,
     "entity_category": EntityCategory.DIAGNOSTIC,
@@ -62,7 +64,7 @@ def _circulating(coordinator: StewardCoordinator, module: Module) -> float | Non
     return verdict.currents.get(module.name) if verdict else None
 
 
-def _estimated(quantity: str) -> dict[str, Callable[[StewardCoordinator, Module], Any]]:
+def _estimated(quantity: str) -> dict[str, Any]:
     def exists(coordinator: StewardCoordinator, module: Module) -> bool:
         poll = coordinator.data
         return poll is not None and coordinator.learning.can_estimate(poll.bank, module)
@@ -73,20 +75,24 @@ def _estimated(quantity: str) -> dict[str, Callable[[StewardCoordinator, Module]
     return {"exists_fn": exists, "value_fn": value}
 
 
-def _uncertainty(
-    quantity: str,
-) -> Callable[[StewardCoordinator, Module], dict[str, Any]]:
-    def attributes(coordinator: StewardCoordinator, module: Module) -> dict[str, Any]:
+def _uncertainty(quantity: str) -> Callable[[StewardCoordinator, Module], float | None]:
+    def points(coordinator: StewardCoordinator, module: Module) -> float | None:
         estimate = coordinator.learning.estimate(module.id)
-        points = getattr(estimate, f"{quantity}_uncertainty", None)
-        return {"uncertainty": None if points is None else math.ceil(points)}
+        return getattr(estimate, f"{quantity}_uncertainty", None)
 
-    return attributes
+    return points
+
+
+def _least_move_of_soc(coordinator: StewardCoordinator, module: Module) -> float:
+    """At rest an unsure estimate creeps on, although the battery does nothing."""
+    if abs(module.current or 0) > _AMPERES_AT_REST:
+        return 0
+    return (_uncertainty("soc")(coordinator, module) or 0) / 4
 
 
 MODULE_SENSORS = (
     _reading("soc", **SOC),
-    _reading("soh", **PERCENT),
+    _reading("soh", **SOH),
     _reading("power", **POWER),
     _reading("temperature", **TEMPERATURE),
     _reading("voltage", **VOLTAGE, **_HIDDEN),
@@ -95,25 +101,29 @@ MODULE_SENSORS = (
     _reading("cell_voltage_max", **CELL_VOLTAGE, **_HIDDEN),
     _Sensor(
         key="module_balancing_target",
-        **POWER | {"state_class": None},
+        **_POWER_WITHOUT_STATISTICS,
         exists_fn=lambda _, module: module.soc is not None,
         value_fn=_target,
     ),
     _Sensor(
         key="module_circulating_current",
-        **CURRENT | _HIDDEN,
+        **CURRENT,
+        **_HIDDEN,
         exists_fn=can_be_joined,
         value_fn=_circulating,
     ),
     _Sensor(
         key="module_estimated_soc",
-        **PERCENT | _estimated("soc") | {"dead_band": 0.5},
-        attributes_fn=_uncertainty("soc"),
+        **worked_out(dead_band=0.5),
+        **_estimated("soc"),
+        uncertainty_fn=_uncertainty("soc"),
+        least_move_fn=_least_move_of_soc,
     ),
     _Sensor(
         key="module_estimated_soh",
-        **PERCENT | _estimated("soh") | {"dead_band": 0.2},
-        attributes_fn=_uncertainty("soh"),
+        **worked_out(dead_band=0.2),
+        **_estimated("soh"),
+        uncertainty_fn=_uncertainty("soh"),
     ),
     _Sensor(
         key="module_resistance",
@@ -122,6 +132,7 @@ MODULE_SENSORS = (
         digits=5,
         dead_band=0.0002,
         suggested_display_precision=4,
-        **_HIDDEN | _estimated("resistance"),
+        **_HIDDEN,
+        **_estimated("resistance"),
     ),
 )

@@ -55,7 +55,8 @@ class SunSpecUnit(Unit):
         """Points that the bank does not decide, by name."""
         self._layout: object = None
         self._found: dict[tuple[int, str], list[tuple[int, Point]]] = {}
-        self._exponents: dict[str, int] = {}
+        self.exponents: dict[str, int] = {}
+        """Scale factors by name. They are chosen anew when the modules change."""
         self._next = base
         self._since_rate_written = 0.0
         self.refresh()
@@ -119,7 +120,7 @@ class SunSpecUnit(Unit):
             return self.bank.reading(quantity) or 0
 
         volts, watts = 1.5 * self.bank.voltage, 3 * rating("rated_power")
-        self._exponents = dict(_FINEST)
+        self.exponents = dict(_FINEST)
         for names, largest, finest in (
             (("V_SF", "InBatV_SF"), volts, -2),
             (("A_SF", "AMax_SF"), 3 * rating("max_current"), -2),
@@ -128,10 +129,10 @@ class SunSpecUnit(Unit):
             (("AHRtg_SF",), rating("rated_capacity"), -1),
         ):
             exponent = next(e for e in range(finest, 9) if largest < 0xFFFE * 10.0**e)
-            self._exponents |= dict.fromkeys(names, exponent)
+            self.exponents |= dict.fromkeys(names, exponent)
 
     def _exponent(self, point: Point) -> int:
-        return self._exponents.get(point.scale_factor, -1) if point.scale_factor else 0
+        return self.exponents.get(point.scale_factor, -1) if point.scale_factor else 0
 
     def _add_models(self, model: int) -> None:
         bank = self.bank
@@ -179,7 +180,7 @@ class SunSpecUnit(Unit):
                 value *= 1000 if quantity == "rated_energy" else 1
                 value *= self.sign if quantity in ("current", "power") else 1
         elif point.type == "sunssf":
-            value = self._exponents.get(name, -1)
+            value = self.exponents.get(name, -1)
         elif name == "NStrCon":
             value = len(self.bank.online) * fixed["NStr"] // len(self.bank.modules)
         elif (value := fixed.get(name, self.values.get(name))) is None:
