@@ -44,7 +44,8 @@ def _full_too_early(scene: Scene, shown: float) -> None:
 
 def _add_module(scene: Scene, soc: float) -> None:
     modules = scene.sim.bank.modules
-    modules.insert(0, new := SimModule(soc=soc, curve=modules[0].curve))
+    serial = f"SIM-NEW{len(modules) + 1}"
+    modules.insert(0, new := SimModule(soc=soc, curve=modules[0].curve, serial=serial))
     scene.undo.callback(modules.remove, new)
 
 

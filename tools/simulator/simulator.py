@@ -166,6 +166,9 @@ class Simulator:
         self._uptime += seconds
         if self.faults.revert_writes_after is not None:
             self._revert(written_by=self._uptime - self.faults.revert_writes_after)
+        elif not self.faults.volatile_writes:
+            # Or they would lapse when the fault is next switched on.
+            self._overwritten.clear()
         for unit in self.units.values():
             unit.advance(seconds)
 

@@ -1,0 +1,68 @@
+"""Home Assistant's storage folder, and what can happen to it."""
+
+import json
+import resource
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from random import Random
+from typing import Any
+
+from custom_components.battery_steward.const import DOMAIN
+
+
+class Disk:
+    """Real files."""
+
+    def __init__(self, config: Path) -> None:
+        self.full = False
+        self.folder = config / ".storage"
+        self.folder.mkdir()
+
+    def run(self, job: Callable[[], Any]) -> Any:
+        """Run a blocking job. While the disk is full, the kernel refuses its writes."""
+        if not self.full:
+            return job()
+        usual = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (0, usual[1]))
+        try:
+            return job()
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, usual)
+
+    def ours(self) -> list[Path]:
+        """List the integration's files, but not those set aside as corrupt."""
+        files = self.folder.glob(f"{DOMAIN}.*")
+        return sorted(file for file in files if ".corrupt." not in file.name)
+
+    def journals(self) -> list[Path]:
+        """List the copies of the journal."""
+        return [file for file in self.ours() if ".journal" in file.name]
+
+    def loans(self) -> list[dict[str, Any]]:
+        """Give the loans that a start would find now."""
+        copies = []
+        for file in self.journals():
+            with suppress(ValueError, LookupError, TypeError):
+                data = json.loads(file.read_bytes())["data"]
+                copies.append((data["revision"], list(data["loans"].values())))
+        return max(copies, key=lambda copy: copy[0], default=(0, []))[1]
+
+    def image(self) -> dict[Path, bytes]:
+        """Give what is on it."""
+        return {file: file.read_bytes() for file in self.folder.iterdir()}
+
+    def return_to(self, image: dict[Path, bytes]) -> None:
+        """Undo all since an image was taken."""
+        for file in self.folder.iterdir():
+            file.unlink()
+        for file, content in image.items():
+            file.write_bytes(content)
+
+
+def corrupt(file: Path, random: Random) -> None:
+    """Spoil a file in one of the ways that power cuts and editors do."""
+    whole = file.read_bytes()
+    wrong_shape = b'{"version": 1, "data": {"revision": [], "loans": 7, "care": 7}}'
+    spoilt = (b"", whole[: len(whole) // 2], bytes(len(whole)), b"[1]", wrong_shape)
+    file.write_bytes(random.choice(spoilt))

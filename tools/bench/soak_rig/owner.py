@@ -1,0 +1,166 @@
+"""Somebody who changes their mind, in Home Assistant and on the device."""
+
+import asyncio
+from contextlib import suppress
+from random import Random
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntryDisabler, OperationNotAllowed
+from homeassistant.data_entry_flow import FlowResultType
+from homeassistant.exceptions import HomeAssistantError
+
+from custom_components.battery_steward.const import DOMAIN
+
+from .host import Host
+from .plants import HIGHEST, LOWEST, Plant
+from .record import Record
+
+_DEEDS = {
+    "choose_mode": 30,
+    "apply": 20,
+    "release": 8,
+    "change_need": 8,
+    "lift": 4,
+    "charge_fully": 4,
+    "change_on_device": 12,
+    "fidget": 2,
+    "reload": 6,
+    "disable": 3,
+    "remove": 1,
+}
+_STEPS_BETWEEN_DEEDS = 40
+_STEPS_AWAY = 12
+
+
+class Owner:
+    """The owner of one bank."""
+
+    def __init__(
+        self, host: Host, plant: Plant, record: Record, random: Random, step: float
+    ) -> None:
+        self._host, self._plant, self._record = host, plant, record
+        self._random = random
+        self._fidgets = 0
+        self._options = {
+            "poll_interval": step,
+            "lowest_limit": LOWEST,
+            "highest_limit": HIGHEST,
+            "gate": True,
+        }
+
+    async def step(self, rate: float, *, may_unload: bool) -> None:
+        """Perhaps do something."""
+        random, entry = self._random, self._plant.entry
+        if self._fidgets:
+            self._fidgets -= 1
+            await self.do("apply")
+        elif entry is None or entry.disabled_by:
+            if random.random() < 1 / _STEPS_AWAY:
+                await self.do("come_back")
+        elif random.random() < rate / _STEPS_BETWEEN_DEEDS:
+            (deed,) = random.choices(list(_DEEDS), list(_DEEDS.values()))
+            if may_unload or deed not in ("reload", "disable", "remove"):
+                await self.do(deed)
+
+    async def do(self, deed: str, *arguments: Any) -> None:
+        """Do something. A refusal in words is no failure."""
+        if self._host.alive or deed == "change_on_device":
+            self._record.count("Deeds of the owner", deed.replace("_", " "))
+            self._record.tell(self._plant.name, f"the owner: {deed}")
+            try:
+                await getattr(self, f"_{deed}")(*arguments)
+            except (HomeAssistantError, OperationNotAllowed) as error:
+                key = getattr(error, "translation_key", None)
+                self._record.count("Refusals", key or type(error).__name__)
+                self._record.tell(self._plant.name, f"refused: {key}")
+
+    @property
+    def _entry_id(self) -> str:
+        return entry.entry_id if (entry := self._plant.entry) else ""
+
+    async def _act(self, action: str, **data: Any) -> None:
+        data["config_entry_id"] = self._entry_id
+        await self._host.hass.services.async_call(DOMAIN, action, data, blocking=True)
+
+    async def _use(self, platform: str, key: str, action: str, **data: Any) -> None:
+        if entity_id := self._plant.entity_id(platform, key):
+            data["entity_id"] = entity_id
+            await self._host.hass.services.async_call(platform, action, data, True)
+
+    async def _choose_mode(self, mode: str | None = None) -> None:
+        modes = ("daily", "daily", "storage", "storage", "manual", "observe")
+        mode = mode or self._random.choice(modes)
+        self._record.tell(self._plant.name, f"mode {mode}")
+        await self._use("select", "care_mode", "select_option", option=mode)
+
+    async def _apply(self, target: int | None = None) -> None:
+        target = target or self._random.randint(LOWEST - 5, 100)
+        await self._act("apply_storage_soc", target_soc=target)
+
+    async def _release(self) -> None:
+        await self._act("release_charge_limit")
+
+    async def _change_need(self) -> None:
+        energy = round(self._random.uniform(0, 12), 1)
+        await self._use("number", "required_energy", "set_value", value=energy)
+
+    async def _lift(self) -> None:
+        await self._act("lift_ceiling", duration={"hours": self._random.randint(1, 48)})
+
+    async def _charge_fully(self) -> None:
+        await self._use("button", "full_charge", "press")
+
+    async def _fidget(self) -> None:
+        """Be an automation that sets a new target at each step."""
+        self._fidgets = 30
+
+    async def _change_on_device(self) -> None:
+        plant = self._plant
+        setting = self._random.choice(plant.settings)
+        # Nobody could tell one of our own values from the same value set by hand.
+        values = [value for value in setting.choices if value not in setting.written]
+        if values and "reverted-writes" not in plant.troubles:
+            setting.owners = self._random.choice(values)
+            plant.units[1].set(setting.address, setting.encode(setting.owners))
+            self._record.tell(plant.name, f"{setting.kind} is now {setting.owners}")
+
+    async def _reload(self) -> None:
+        await self._host.hass.config_entries.async_reload(self._entry_id)
+
+    async def _disable(self) -> None:
+        entries, user = self._host.hass.config_entries, ConfigEntryDisabler.USER
+        await entries.async_set_disabled_by(self._entry_id, user)
+
+    async def _remove(self) -> None:
+        await self._host.hass.config_entries.async_remove(self._entry_id)
+
+    async def _come_back(self) -> None:
+        entries = self._host.hass.config_entries
+        if self._plant.entry:
+            await entries.async_set_disabled_by(self._entry_id, None)
+        # Or they would be setting up another device, or one that they cannot judge.
+        elif not self._plant.troubles:
+            await self._walk_config_flow()
+            if entry := self._plant.entry:
+                options = {**entry.options, **self._options}
+                entries.async_update_entry(entry, options=options)
+                await self._reload()
+                # Home Assistant saves its config entries a moment later.
+                await asyncio.sleep(2)
+
+    async def _walk_config_flow(self) -> None:
+        plant, flows = self._plant, self._host.hass.config_entries.flow
+        step = await flows.async_init(DOMAIN, context={"source": "user"})
+        flow_id = step["flow_id"]
+        await flows.async_configure(flow_id, {"next_step_id": "modbus"})
+        address = {"host": plant.host, "port": plant.port, "unit_id": 1}
+        step = await flows.async_configure(
+            flow_id, address | {"framing": plant.framing, "profile": plant.profile}
+        )
+        while step["type"] is FlowResultType.SHOW_PROGRESS:
+            await asyncio.sleep(1)
+            step = await flows.async_configure(flow_id)
+        while step["type"] is FlowResultType.FORM and not step.get("errors"):
+            step = await flows.async_configure(flow_id, {})
+        with suppress(HomeAssistantError):
+            flows.async_abort(flow_id)

@@ -1,0 +1,132 @@
+"""The script of a soak run: faults at random, and at last a release of everything."""
+
+from math import ceil
+from random import Random
+
+from tools.simulator import DAY
+
+from .disk import corrupt
+from .growth import floors, keeps_growing, memory_held
+from .record import Rule
+from .settings_judge import RESTORE_RETRY
+from .world import World
+
+_RESTARTS = ("restart", "kill", "kill while saving", "kill at a write", "corrupt file")
+_STEPS_BETWEEN_RESTARTS = 100
+_STEPS_BETWEEN_OTHER_FAULTS = 300
+_STEPS_DOWN = (0, 0, 0, 1, 2, 12)
+_STEPS_LASTING = (1, 3, 12, 48)
+_CLOCK_ERRORS = (-400 * DAY, -2 * DAY, -3600, -90, 90, 3600, 2 * DAY, 400 * DAY)
+_WEIGHINGS = 18
+
+
+class Soak:
+    """Its last third has no restart or reload, since those would hide a leak."""
+
+    def __init__(self, days: float, rate: float, *, weigh: bool) -> None:
+        self._days, self._rate, self._weigh = days, rate, weigh
+        self.memory: list[int] = []
+        self.stored: list[int] = []
+        self._down = self._clock_wrong = self._disk_full = 0
+        self._corrupting = False
+
+    async def __call__(self, world: World) -> None:
+        """Run."""
+        self._world, self._random = world, Random(world.seed)
+        steps = max(round(self._days * DAY / world.step), 3 * _WEIGHINGS)
+        for site in world.sites:
+            await site.owner.do("choose_mode", "storage")
+        for index in range(steps):
+            unbroken = index >= steps * 2 // 3
+            await self._step(self._rate, may_restart=not unbroken)
+            if self._weigh and index % (steps // 3 // _WEIGHINGS) == 0:
+                files = world.host.disk.ours()
+                self.stored.append(sum(file.stat().st_size for file in files))
+                if unbroken:
+                    self.memory.append(memory_held())
+        if self._weigh:
+            self._judge_growth()
+        await self._release_all()
+
+    def _judge_growth(self) -> None:
+        for rule, sizes in ((Rule.MEMORY, self.memory), (Rule.STORAGE, self.stored)):
+            if keeps_growing(sizes):
+                self._world.record.violation(rule, "host", f"bytes: {floors(sizes)}")
+
+    async def _step(self, rate: float, *, may_restart: bool) -> None:
+        world, host, random = self._world, self._world.host, self._random
+        await world.wait()
+        self._step_clock_and_disk(rate)
+        if not may_restart:
+            host.jobs_until_kill, host.kill_at_write, self._down = None, False, 0
+        elif host.alive and random.random() < rate / _STEPS_BETWEEN_RESTARTS:
+            await self._bring_down(random.choice(_RESTARTS))
+        if not host.started:
+            self._down -= 1
+            if self._down < 0:
+                self._corrupt()
+                await world.start()
+        for site in world.sites:
+            await site.troubles.step(rate)
+            await site.owner.step(rate, may_unload=may_restart)
+
+    def _fault(self, name: str, detail: object = "") -> None:
+        self._world.record.count("Faults of the host", name)
+        self._world.record.tell("host", f"{name} {detail}")
+
+    async def _bring_down(self, how: str) -> None:
+        host = self._world.host
+        self._fault(how)
+        self._down = self._random.choice(_STEPS_DOWN)
+        self._corrupting = how == "corrupt file"
+        if how == "kill while saving":
+            host.jobs_until_kill = self._random.randrange(8)
+        elif how == "kill at a write":
+            host.kill_at_write = True
+        else:
+            if how != "restart":
+                host.kill()
+            await self._world.stop()
+
+    def _corrupt(self) -> None:
+        """Spoil any files but one copy of the journal, without which all is lost."""
+        if not self._corrupting:
+            return
+        self._corrupting, disk, random = False, self._world.host.disk, self._random
+        journals = disk.journals()
+        files = [f for f in disk.ours() if f not in journals and random.random() < 0.2]
+        for file in files + random.sample(journals, len(journals) // 2):
+            corrupt(file, random)
+            self._world.record.tell("host", f"{file.name} is corrupt")
+
+    def _step_clock_and_disk(self, rate: float) -> None:
+        world, random = self._world, self._random
+        self._clock_wrong -= 1
+        self._disk_full -= 1
+        if self._clock_wrong == 0:
+            world.record.tell("host", "the clock is right")
+            world.host.clock.set_wrong_by(0)
+        if self._disk_full == 0:
+            world.record.tell("host", "the disk has room")
+        if random.random() < rate / _STEPS_BETWEEN_OTHER_FAULTS:
+            self._clock_wrong = random.choice(_STEPS_LASTING)
+            world.host.clock.set_wrong_by(error := random.choice(_CLOCK_ERRORS))
+            self._fault("wrong clock", error)
+        if random.random() < rate / _STEPS_BETWEEN_OTHER_FAULTS:
+            self._disk_full = random.choice(_STEPS_LASTING)
+            self._fault("full disk")
+        world.host.disk.full = self._disk_full > 0
+
+    async def _release_all(self) -> None:
+        world = self._world
+        world.host.disk.full = False
+        for site in world.sites:
+            await site.troubles.end_all()
+            await site.owner.do("release")
+        for _ in range(ceil(RESTORE_RETRY / world.step) + 4):
+            await world.wait()
+            plants = [site.plant for site in world.sites]
+            if all(p.value(s) == s.owners for p in plants for s in p.settings):
+                return
+        for site in world.sites:
+            site.settings.expect_back(Rule.OWNER, list(site.plant.settings))
