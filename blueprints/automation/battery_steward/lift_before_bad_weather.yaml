@@ -1,20 +1,18 @@
 blueprint:
-  name: "Battery Steward: lift the limit before bad weather"
+  name: "Battery Steward: lift the ceiling before bad weather"
   description: >-
-    Lets the battery fill up while bad weather is forecast. First create a toggle
-    helper, and choose it in Battery Steward's options as the entity that lifts
-    the limit. This automation then switches it. It acts in the daily and storage
-    care modes.
+    Lets the battery fill up while bad weather is forecast. Six hours after the
+    forecast has cleared, the usual ceiling is back.
   domain: automation
   homeassistant:
     min_version: 2026.10.4
   input:
-    lift:
-      name: Toggle
-      description: The toggle that lifts the limit.
+    care_mode:
+      name: Care mode
+      description: The battery's care mode. While it is Observe, nothing is done.
       selector:
         entity:
-          filter: { domain: input_boolean }
+          filter: { integration: battery_steward, domain: select }
     weather:
       name: Weather
       selector:
@@ -59,6 +57,7 @@ mode: single
 max_exceeded: silent
 
 variables:
+  care_mode: !input care_mode
   weather: !input weather
   hours_ahead: !input hours_ahead
   bad_weather: !input bad_weather
@@ -72,6 +71,7 @@ triggers:
 
 conditions:
   - "{{ has_value(weather) }}"
+  - "{{ has_value(care_mode) and not is_state(care_mode, 'observe') }}"
 
 actions:
   - action: weather.get_forecasts
@@ -80,7 +80,8 @@ actions:
     data:
       type: !input forecast_type
     response_variable: answer
-  - if: >-
+  - condition: template
+    value_template: >-
       {% set horizon = now() + timedelta(hours=hours_ahead) %}
       {% set found = namespace(bad=states(weather) in bad_weather) %}
       {% for period in answer[weather].forecast
@@ -89,16 +90,8 @@ actions:
         {% set found.bad = true %}
       {% endfor %}
       {{ found.bad }}
-    then:
-      - action: input_boolean.turn_on
-        target:
-          entity_id: !input lift
-    else:
-      # A forecast that wavers must not rewrite the battery's limit each time.
-      - condition: state
-        entity_id: !input lift
-        state: "on"
-        for: { hours: 6 }
-      - action: input_boolean.turn_off
-        target:
-          entity_id: !input lift
+  # Renewed at each look, so that a forecast that wavers does not rewrite the limit.
+  - action: battery_steward.lift_ceiling
+    data:
+      config_entry_id: "{{ config_entry_id(care_mode) }}"
+      duration: { hours: 6 }

@@ -56,28 +56,33 @@ blueprint:
 mode: queued
 
 trigger_variables:
+  care_mode: !input care_mode
   away: !input away
   return_time: !input return_time
   hours_before: !input hours_before
 
 triggers:
-  # A source that drops out for a moment has neither left nor come home.
   - trigger: state
     id: leaving
     entity_id: !input away
-    from: "off"
     to: "on"
   - trigger: state
     id: home
     entity_id: !input away
-    from: "on"
     to: "off"
   - trigger: template
     id: nearly_home
     value_template: >-
       {% set back = states(return_time) if return_time else state_attr(away, 'end_time') %}
-      {% set left = as_timestamp(back, 0) - now().timestamp() %}
+      {% set back = as_datetime(back, none) %}
+      {% set left = as_local(back).timestamp() - now().timestamp() if back else 0 %}
       {{ is_state(away, 'on') and 0 < left <= hours_before * 3600 }}
+
+conditions:
+  # A source that is back from a drop-out has not come home, unless it had left.
+  - >-
+    {{ trigger.id != 'home' or trigger.from_state.state | default('') == 'on'
+       or is_state(care_mode, 'storage') }}
 
 actions:
   - if:
@@ -95,6 +100,8 @@ actions:
           entity_id: !input care_mode
         data:
           option: storage
+        # The mode stands even while the battery sleeps, so go on to the full charge.
+        continue_on_error: true
   - condition: trigger
     id: nearly_home
   - action: button.press
