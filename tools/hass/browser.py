@@ -10,6 +10,11 @@ from playwright.async_api import Page, async_playwright
 
 from .connection import PATIENCE, Connection
 
+LOOPBACK_ONLY = [
+    "--no-proxy-server",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+
 
 def find_browser() -> str | None:
     """Give the path of an installed Chromium."""
@@ -35,7 +40,9 @@ async def open_frontend(user: Connection, **options: Any) -> AsyncIterator[Page]
         "storage_state": {"origins": [{"origin": user.url, "localStorage": [entry]}]},
     }
     async with async_playwright() as playwright:
-        browser = await playwright.chromium.launch(executable_path=find_browser())
+        browser = await playwright.chromium.launch(
+            executable_path=find_browser(), args=LOOPBACK_ONLY
+        )
         try:
             page = await browser.new_page(**defaults | options)
             page.set_default_timeout(PATIENCE / 2 * 1000)

@@ -107,7 +107,7 @@ def _care(coordinator: StewardCoordinator) -> dict[str, Any]:
 
 def _parallel(poll: Poll) -> dict[str, Any] | None:
     advice = poll.advice
-    if advice.parallel_status is ParallelStatus.NOT_PARALLEL:
+    if advice.parallel_status is ParallelStatus.NOT_PARALLEL or len(poll.modules) < 2:
         return None
     cause = advice.verdict.cause if advice.verdict else None
     return {"status": advice.parallel_status, "cause": cause}
@@ -140,7 +140,7 @@ def _module(
             described |= {"soc": estimate.soc, "soc_estimated": True}
         if estimate.soh is not None:
             described |= {"soh": estimate.soh, "soh_estimated": True}
-    if advice.balance and module.soc is not None:
+    if advice.balance and module.soc is not None and len(poll.modules) > 1:
         described["target_power"] = advice.balance.targets.get(name)
     if verdict := advice.verdict:
         described |= {

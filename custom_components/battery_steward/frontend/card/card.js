@@ -145,7 +145,8 @@ export class BatteryStewardCard extends HTMLElement {
   }
 
   async #setMode(option) {
-    if (this.#choices.pendingMode) return;
+    // Trying the card out in its editor must not write to the battery.
+    if (this.preview || this.#choices.pendingMode) return;
     this.#choose({ pendingMode: option });
     try {
       const target = { entity_id: this.#overview.data.entities.care_mode };

@@ -6,8 +6,8 @@ import { figure } from "./summary.js";
 const MODES = {
   observe: "eye-outline",
   manual: "hand-back-right-outline",
-  daily: "home-clock-outline",
-  storage: "sleep",
+  daily: "calendar-today",
+  storage: "bag-suitcase-outline",
 };
 
 export function careSection(view) {
@@ -20,7 +20,7 @@ export function careSection(view) {
     controls ? modeButtons(view) : row(view, null, MODES[care.mode], "care_mode", mode),
     care.mode === "manual" &&
       setting(view, controls, "soc_ceiling", "arrow-collapse-up", words.percent(care.ceiling)),
-    setting(view, controls, "required_energy", "home-battery-outline", words.energy(care.required_energy)),
+    setting(view, controls, "required_energy", "home-lightning-bolt-outline", words.energy(care.required_energy)),
     care.next_full_charge &&
       care.status !== "full_charge" &&
       setting(view, controls, "full_charge", "calendar-refresh-outline", words.day(care.next_full_charge)),

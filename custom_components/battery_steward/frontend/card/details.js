@@ -58,10 +58,11 @@ function ocv(view, curves) {
   const module = modules.find(({ id }) => id === curves.module);
   if (!module) return hint(view, "no_ocv");
   const { corrected, raw, in_use, source } = curves;
+  const adopted = corrected?.every(([soc, volts]) => Math.abs(volts - valueAt(in_use, soc)) < 0.001);
   const lines = [
     { kind: "main", label: words.say("ocv_corrected"), points: corrected },
     { kind: "raw", label: words.say("ocv_raw"), points: raw },
-    { kind: corrected ? "plain" : "main", label: words.say(`ocv_${source}`), points: in_use },
+    { kind: corrected ? "plain" : "main", label: words.say(`ocv_${source}`), points: !adopted && in_use },
   ].filter(({ points }) => points?.length);
   return [
     chart({

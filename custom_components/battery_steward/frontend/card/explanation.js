@@ -1,5 +1,6 @@
 // One sentence on why the limit is where it is.
 
+const WELL_ABOVE = 3;
 const TONES = {
   good: ["holding", "gate_closed"],
   busy: ["learning", "lifted", "full_charge"],
@@ -10,9 +11,10 @@ const TONES = {
 export const toneOf = (status) =>
   Object.keys(TONES).find((tone) => TONES[tone].includes(status)) ?? "";
 
-export function explanation({ care, online, words }) {
-  if (!online) return words.say("why_offline");
-  return words.say(`why_${subject(care)}`, {
+export function explanation(view) {
+  const { bank, care, online, words } = view;
+  if (!online) return silence(view);
+  return words.say(`why_${subject(care, bank.soc)}`, {
     limit: words.percent(care.limit ?? care.ceiling),
     until: care.lifted_until && words.moment(care.lifted_until),
     target: words.percent(care.target),
@@ -21,7 +23,14 @@ export function explanation({ care, online, words }) {
   });
 }
 
-function subject({ status, mode, target, floor, limit, need_met, reason, lifted_until }) {
+function silence({ entities, hass, words }) {
+  if (!hass.connected) return words.say("why_disconnected");
+  const soc = hass.states[entities.soc];
+  if (soc?.state !== "unavailable") return words.say("why_offline");
+  return words.say("why_offline_since", { since: words.moment(soc.last_changed) });
+}
+
+function subject({ status, mode, target, floor, limit, need_met, reason, lifted_until }, soc) {
   if (status === "observing") {
     if (target == null) return "observing_no_target";
     if (!need_met) return "need_not_met";
@@ -29,7 +38,9 @@ function subject({ status, mode, target, floor, limit, need_met, reason, lifted_
   }
   if (status === "lifted" && lifted_until) return "lifted_until";
   if (status === "no_ceiling" && mode === "manual") return "manual_unset";
-  if (status !== "holding") return status;
+  if (status !== "holding" && status !== "gate_closed") return status;
+  if (limit != null && soc > limit + WELL_ABOVE) return "above";
+  if (status === "gate_closed") return status;
   if (mode !== "manual") return need_met ? reason : "need_not_met";
   if (target == null) return "manual_no_target";
   return limit < floor ? "manual_low" : "manual";

@@ -71,7 +71,7 @@ function skyline({ modules, words }) {
 }
 
 /** Give a function for each column that some module has a value for. */
-function columnsFor({ bank, modules, config, words }) {
+function columnsFor({ bank, modules, parallel, config, words }) {
   const any = (key) => modules.some((module) => module[key] != null);
   const sizes = modules.flatMap((module) => [module.power, module.target_power]);
   const fullPower = 1.1 * Math.max(200, ...sizes.map((watts) => Math.abs(watts ?? 0)));
@@ -88,6 +88,7 @@ function columnsFor({ bank, modules, config, words }) {
       ((module) => powerCell(module, fullPower, format, words)),
     circulating:
       config.show_parallel &&
+      parallel &&
       any("circulating") &&
       ((module) => circulatingCell(module, words)),
   };
@@ -123,7 +124,8 @@ function socCell({ soc, soc_estimated }, words) {
   return cell(words.percent(soc), soc, "", null, note);
 }
 
-function powerCell({ power, target_power: target }, fullPower, format, words) {
+function powerCell({ power, target_power: target, isolated }, fullPower, format, words) {
+  if (isolated) return cell(format(power), 0, "", null, words.say("isolated"));
   const size = (watts) => (watts == null ? null : (100 * Math.abs(watts)) / fullPower);
   const note = target != null && words.say("aim", { power: format(target) });
   return cell(format(power), size(power), flowOf(power), size(target), note);

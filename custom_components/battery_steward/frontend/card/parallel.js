@@ -12,8 +12,8 @@ const LOOKS = {
 };
 
 export function parallelSection(view) {
-  const { parallel, modules, words } = view;
-  if (!parallel || modules.length < 2) return null;
+  const { parallel, words } = view;
+  if (!parallel) return null;
   // A verdict on old voltages is no verdict.
   const status = (view.online && parallel.status) || "unknown";
   const [tone, symbol] = LOOKS[status];

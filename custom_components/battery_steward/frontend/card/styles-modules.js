@@ -35,4 +35,9 @@ tbody .facts ha-icon { --mdc-icon-size: 13px; }
 .verdict > span { display: grid; min-width: 0; overflow-wrap: anywhere; line-height: 1.4; }
 .verdict span span { font-size: .9em; }
 .modules + .verdict { margin-top: -6px; }
+@container (max-width: 340px) {
+  table { font-size: .88em; }
+  th, td { padding-left: 6px; }
+  .of-circulating { width: 25%; }
+}
 `;

@@ -31,10 +31,10 @@ button, select {
 .warn { --tone: var(--warning-color); }
 .bad { --tone: var(--error-color); }
 
-header { display: flex; align-items: center; gap: 4px 12px; flex-wrap: wrap; padding: 16px 16px 8px; }
+header { display: flex; align-items: center; justify-content: space-between; gap: 4px 12px; flex-wrap: wrap; padding: 16px 16px 8px; }
 h2 {
-  flex: 1 1 7em; min-width: 0; font-size: 1.3em; font-weight: 400; line-height: 28px;
-  overflow: hidden; text-overflow: ellipsis; white-space: nowrap;
+  flex: 1 1 7em; min-width: 0; font-size: 1.3em; font-weight: 400; line-height: 1.3;
+  overflow-wrap: anywhere;
 }
 .chip, .verdict { background: color-mix(in srgb, var(--tone, var(--soft)) 14%, transparent); }
 .chip {

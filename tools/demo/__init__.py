@@ -1,0 +1,1 @@
+"""A simulated battery and a real Home Assistant that looks after it."""
