@@ -57,7 +57,7 @@ async def test_a_profile_is_set_up_and_its_limits_hold_and_come_back(home, key, 
     sim = await home.serve(sample.units("zero"))
     if key == "solaredge":
         sim.units[1].set(57348, 1)
-        sim.units[1].set(57357, 5)
+        sim.units[1].set(57354, [0, 3600, 0, 5])
     steward = await home.add(sim)
     await steward.poll()
     assert (steward.entry.data["profile"], steward["soc"]) == (key, sample.bank["soc"])
@@ -80,11 +80,12 @@ async def test_a_profile_is_set_up_and_its_limits_hold_and_come_back(home, key, 
     assert complaints(caplog) == []
 
 
-async def test_a_command_mode_that_is_unset_is_not_written_back(home):
+@pytest.mark.parametrize("owners", [5, 0xFFFF])
+async def test_a_command_mode_that_lapses_keeps_no_gate_closed(home, owners):
     sim = await home.serve(SAMPLES["solaredge"].units("zero"))
     unit = sim.units[1]
     unit.set(57348, 1)
-    unit.set(57357, 0xFFFF)
+    unit.set(57357, owners)
     steward = await home.add(sim, options={"gate": True})
     await steward.action("apply_storage_soc", target_soc=40)
     unit.set(57357, 0xFFFF)

@@ -45,11 +45,6 @@ class ModeStep:
     optional: bool = False
     """Whether the device may show no value for it, which leaves nothing to restore."""
 
-    @property
-    def restored(self) -> bool:
-        """Say whether there is always a value to restore."""
-        return not self.optional
-
 
 @dataclass(frozen=True, kw_only=True)
 class Limit:
