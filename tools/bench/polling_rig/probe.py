@@ -4,6 +4,7 @@ import asyncio
 import cProfile
 import gc
 import sys
+import threading
 import time
 import tracemalloc
 from typing import Any
@@ -28,6 +29,7 @@ def _name(function: Any) -> str:
 class _Probe:
     def __init__(self) -> None:
         self._longest = (0.0, "")
+        self._collecting = self._longest_collection = self._collection_began = 0.0
         self._profile = cProfile.Profile()
 
     def cpu(self) -> float:
@@ -36,19 +38,36 @@ class _Probe:
     def modules(self) -> list[str]:
         return list(sys.modules)
 
+    def _time_collection(self, phase: str, _: object) -> None:
+        """A collection goes over all of Home Assistant, whoever happens to start it."""
+        if phase == "start":
+            self._collection_began = time.thread_time()
+            return
+        spent = time.thread_time() - self._collection_began
+        self._longest_collection = max(self._longest_collection, spent)
+        if threading.current_thread() is threading.main_thread():
+            self._collecting += spent
+
     def watch_loop(self) -> None:
         def timed(handle: Any) -> None:
             function, start = handle._callback, time.thread_time()  # noqa: SLF001
+            self._collecting = 0
             _run(handle)
-            if (spent := time.thread_time() - start) > self._longest[0]:
+            spent = time.thread_time() - start - self._collecting
+            if spent > self._longest[0]:
                 self._longest = (spent, _name(function))
 
-        self._longest = (0.0, "")
+        self._longest, self._longest_collection = (0.0, ""), 0
+        gc.callbacks.append(self._time_collection)
         setattr(asyncio.Handle, "_run", timed)  # noqa: B010
 
     def longest_step(self) -> tuple[float, str]:
         setattr(asyncio.Handle, "_run", _run)  # noqa: B010
+        gc.callbacks.remove(self._time_collection)
         return self._longest
+
+    def longest_collection(self) -> float:
+        return self._longest_collection
 
     def trace_memory(self) -> None:
         tracemalloc.start()

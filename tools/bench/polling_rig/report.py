@@ -25,6 +25,9 @@ def report(runs: Sequence[Run], idle_load: float, cycles: int) -> Iterator[str]:
         "CPU a cycle, ms": lambda f: f"{cpu(f):.1f}",
         "CPU a cycle and module, ms": lambda f: f"{cpu(f) / f.modules:.2f}",
         "Longest step while polling, ms": lambda f: _step(f.longest_step),
+        "Longest garbage collection, ms": lambda f: (
+            f"{1000 * f.longest_collection:.1f}"
+        ),
         "Longest step of set-up, ms": lambda f: _step(f.longest_set_up_step),
         "Recorder rows a cycle": lambda f: f"{f.rows:.1f}",
         "Statistics rows each 5 minutes": lambda f: f"{f.with_statistics}",

@@ -29,6 +29,7 @@ class Figures:
     rows: float = 0
     rows_by_key: Counter[str] = field(default_factory=Counter)
     longest_step: tuple[float, str] = (0, "")
+    longest_collection: float = 0
     longest_set_up_step: tuple[float, str] | None = None
     imported: list[str] = field(default_factory=list)
     memory: int | None = None
@@ -72,6 +73,7 @@ class Run:
         await self.hass.probe("watch_loop")
         await self.device.after_polls(cycles)
         self.figures.longest_step = await self.hass.probe("longest_step")
+        self.figures.longest_collection = await self.hass.probe("longest_collection")
 
     async def count(self, cycles: int) -> None:
         """Count requests, CPU and rows over whole cycles."""

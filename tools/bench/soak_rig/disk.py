@@ -43,7 +43,7 @@ class Disk:
         """Give the loans that a start would find now."""
         copies = []
         for file in self.journals():
-            with suppress(ValueError, LookupError, TypeError):
+            with suppress(AttributeError, ValueError, LookupError, TypeError):
                 data = json.loads(file.read_bytes())["data"]
                 copies.append((data["revision"], list(data["loans"].values())))
         return max(copies, key=lambda copy: copy[0], default=(0, []))[1]
