@@ -54,6 +54,19 @@ def test_a_sudden_loss_of_capacity_shows_within_a_few_cycles():
     assert rack.cycle(2).soh == pytest.approx(75, abs=5)
 
 
+def test_months_of_shallow_cycles_near_empty_leave_the_capacity_alone():
+    rack = Rack(soh=90)
+    rack.cycle(2)
+    found = []
+    for _ in range(60):
+        for amps in (-5, 5):
+            rack.run(amps, 48, 300)
+            rack.run(0, 96, 300)
+        found.append(rack.estimate)
+    assert found[-1].soh == found[20].soh
+    assert found[-1].soh_uncertainty > found[20].soh_uncertainty
+
+
 def test_until_it_is_measured_it_counts_with_the_bmss_soh():
     rack = Rack(soh=70)
     rack.told = {"soh": 70}

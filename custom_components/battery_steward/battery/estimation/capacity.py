@@ -15,7 +15,6 @@ from .kalman import DAY, OFFSET_DOUBT
 _SOC, _GAIN, _DRIFT = range(3)
 _ONLY_SOC = (1.0, 0.0, 0.0)
 
-LOOSEST_ANCHOR = 3.5
 _UNKNOWN_SOC = 100
 _VISIT = 10
 """Anchors with less charge between them are one visit, of which the best counts."""
@@ -24,6 +23,7 @@ _GAIN_VARIANCE_A_DAY = 0.001**2
 _DRIFT_VARIANCE_A_DAY = (100 * OFFSET_DOUBT) ** 2 / 1000
 _ANCHOR_FADES_A_DAY = 0.005
 _SENSOR_GAIN_DOUBT = 0.01
+_TELLING_SWING, _SWING_FADES_A_DAY = 50, 3
 _SURPRISING = 3
 _EVIDENT = 8
 _PLAUSIBLE = (20, 150)
@@ -85,6 +85,8 @@ class CapacityEstimator:
     """Of that anchor, for as long as the visit lasts."""
     highest: Anchor | None = None
     lowest: Anchor | None = None
+    recent_top: float = 0
+    recent_bottom: float = 100
     soh: float | None = None
     """None before there is evidence."""
     anchored_doubt: float = 100
@@ -133,10 +135,22 @@ class CapacityEstimator:
         # Old anchors vouch for less and less, so that newer ones take their place.
         for old in filter(None, (self.highest, self.lowest)):
             old.doubt += _ANCHOR_FADES_A_DAY * self.since.days
+        swing = self._swing(soc)
         self.since, self.visit_doubt = Leg(), doubt
         belief = self.belief = self._expected(soc, doubt)
+        gain = belief.mean[_GAIN], belief.covariance[_GAIN][_GAIN]
         belief.observe(_ONLY_SOC, soc - belief.mean[_SOC], doubt**2)
+        # A winter of shallow cycles would pass the curve's error off as capacity.
+        if self.soh is not None and swing < _TELLING_SWING:
+            belief.mean[_GAIN], belief.covariance[_GAIN][_GAIN] = gain
         self._conclude(*self._widen(Anchor(soc, doubt)))
+
+    def _swing(self, soc: float) -> float:
+        """Note an anchor, and give how far it lies from those of the last days."""
+        faded = _SWING_FADES_A_DAY * self.since.days
+        self.recent_top = max(self.recent_top - faded, soc)
+        self.recent_bottom = min(self.recent_bottom + faded, soc)
+        return max(self.recent_top - soc, soc - self.recent_bottom)
 
     def _expected(self, soc: float, doubt: float) -> Gaussian:
         """Give the belief before an anchor, opened up if that contradicts it."""

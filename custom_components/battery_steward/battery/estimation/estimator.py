@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 from ..chemistry import Chemistry
 from .blend import Blend, TwoPartSoc
 from .built_in import built_in_curve
-from .capacity import LOOSEST_ANCHOR, CapacityEstimator
+from .capacity import CapacityEstimator
 from .curve import OcvCurve
 from .kalman import DAY, FULL_DOUBT, TYPICAL_OHMIC, KalmanFilter, Load, Unloaded
 from .pairs import Pairs
@@ -21,6 +21,7 @@ _GAP_RATE = 0.3
 """What may have flowed, on average, while nobody looked."""
 _TAIL_RATE = 0.05
 _IDLE_RATE = 0.02
+_LOOSEST_ANCHOR = 3
 _LOOSEST_COUNT = 3
 _USABLE_RESISTANCE = 0.25
 _BLEND_SHARE = 0.1
@@ -281,7 +282,7 @@ class Estimator:
         # so there the lag is no error.
         nearness = min(0.2 + soc / 10, 1)
         doubt = hypot(spread, nearness * cell.curve_doubt, nearness * seen.lag)
-        if doubt <= LOOSEST_ANCHOR:
+        if doubt <= hypot(_LOOSEST_ANCHOR, cell.curve_doubt):
             self.capacity.anchor(soc + min(soc / 10, 1) * seen.lag, doubt)
 
     def _gather(
