@@ -66,9 +66,13 @@ class ReadingsJudge:
                 # A bank that is added again has new entities.
                 self._entry_id = plant.entry.entry_id
                 for each in self.statistics.values():
-                    each.last, each.due = None, 0
+                    each.last = None
             with suppress(ValueError):
-                if statistic.take(float(state.state), plant.flowed[key]) > 0:
+                last, total = statistic.last, float(state.state)
+                gain = statistic.take(total, plant.flowed[key])
+                if last is None or total < last:
+                    self._record.tell(plant.name, f"{key} {last} -> {total}")
+                if gain > 0:
                     self._judge(key, statistic)
 
     def _judge(self, key: str, statistic: Statistic) -> None:

@@ -69,7 +69,8 @@ class CrashHandler(logging.Handler):
 
     @override
     def emit(self, record: logging.LogRecord) -> None:
-        if record.exc_info and (error := record.exc_info[1]):
+        # Home Assistant also logs a set-up that it has cancelled in order to stop.
+        if record.exc_info and isinstance(error := record.exc_info[1], Exception):
             frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
             ours = any("custom_components" in f.f_code.co_filename for f in frames)
             if ours and not getattr(error, "translation_key", None):

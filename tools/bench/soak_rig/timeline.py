@@ -102,7 +102,11 @@ class WallClock:
     def in_use(self) -> Iterator[None]:
         """Give Home Assistant this clock."""
         zone = dt_util.get_default_time_zone()
-        with patch.multiple(dt_util, now=self._now, utcnow=lambda: self._now(UTC)):
+        with (
+            patch.multiple(dt_util, now=self._now, utcnow=lambda: self._now(UTC)),
+            # The Modbus libraries pace their requests by this.
+            patch("time.monotonic", self._loop.time),
+        ):
             try:
                 yield
             finally:

@@ -8,6 +8,7 @@ from collections.abc import Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 from random import Random
+from unittest.mock import patch
 
 from homeassistant.core import State
 
@@ -22,6 +23,7 @@ from .troubles import Troubles
 
 # Most of a run's time would otherwise go into waiting for the disk.
 _MEMORY_DISK = Path("/dev/shm")
+_COORDINATOR = "homeassistant.helpers.update_coordinator"
 
 
 class Site:
@@ -129,5 +131,9 @@ def run_world(
         asyncio.Runner(loop_factory=lambda: loop) as runner,
     ):
         host = Host(loop, Path(folder))
-        with host.clock.in_use():
+        # Home Assistant staggers its polls at random.
+        with (
+            host.clock.in_use(),
+            patch(f"{_COORDINATOR}.randint", Random(seed).randint),
+        ):
             return runner.run(main(host))
