@@ -94,7 +94,9 @@ class Client(Connection):
         for _ in range(MOST_FLOW_STEPS):
             address = f"{path}/{step.get('flow_id')}"
             if step.get("errors") or step["type"] == "abort":
-                raise HassError(f"The flow said {step.get('errors') or step['reason']}")
+                said = step.get("errors") or step["reason"]
+                details = step.get("description_placeholders") or ""
+                raise HassError(f"The flow said {said} {details}".strip())
             if step["type"] == "menu":
                 step = await self.post(address, next_step_id=waiting.pop(0))
             elif step["type"] == "form":

@@ -49,8 +49,7 @@ blueprint:
       selector:
         select:
           options:
-            - { value: daily, label: Daily }
-            - { value: manual, label: Manual }
+            - { value: daily, label: Daily use }
             - { value: observe, label: Observe }
 
 mode: queued

@@ -5,8 +5,10 @@ from typing import Any
 
 import voluptuous as vol
 from homeassistant.auth.permissions.const import POLICY_READ
-from homeassistant.components import websocket_api
-from homeassistant.components.websocket_api import ActiveConnection
+from homeassistant.components.websocket_api import async_register_command
+from homeassistant.components.websocket_api.connection import ActiveConnection
+from homeassistant.components.websocket_api.const import ERR_NOT_FOUND
+from homeassistant.components.websocket_api.decorators import websocket_command
 from homeassistant.const import ATTR_CONFIG_ENTRY_ID
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import Unauthorized
@@ -23,11 +25,11 @@ type _Answer = Callable[[StewardConfigEntry], dict[str, Any]]
 @callback
 def async_register_commands(hass: HomeAssistant) -> None:
     """Register the commands, which works before the websocket API is set up too."""
-    websocket_api.async_register_command(hass, _overview)
-    websocket_api.async_register_command(hass, _curves)
+    async_register_command(hass, _overview)
+    async_register_command(hass, _curves)
 
 
-@websocket_api.websocket_command(
+@websocket_command(
     {
         vol.Required("type"): f"{DOMAIN}/overview",
         vol.Optional(ATTR_CONFIG_ENTRY_ID): str,
@@ -41,7 +43,7 @@ def _overview(
     _reply(hass, connection, message, lambda entry: overview(hass, entry) | extra)
 
 
-@websocket_api.websocket_command(
+@websocket_command(
     {
         vol.Required("type"): f"{DOMAIN}/curves",
         vol.Optional(ATTR_CONFIG_ENTRY_ID): str,
@@ -70,9 +72,7 @@ def _reply(
     if ATTR_CONFIG_ENTRY_ID in message:
         entries = [e for e in entries if e.entry_id == message[ATTR_CONFIG_ENTRY_ID]]
     if not entries:
-        connection.send_error(
-            message["id"], websocket_api.ERR_NOT_FOUND, "There is no such battery"
-        )
+        connection.send_error(message["id"], ERR_NOT_FOUND, "There is no such battery")
         return
     entry = min(entries, key=lambda entry: entry.disabled_by is not None)
     _require_reader(hass, connection, entry)

@@ -43,7 +43,7 @@ export const de = {
   why_observing_no_target: "Nur Beobachtung: Für ein Ziel trage die Nennenergie in den Optionen ein.",
   why_need_not_met: "Selbst bei {target} kann die Batterie die benötigten {energy} nicht liefern.",
   why_floor: "Das Laden endet bei {limit}, gerade genug für die benötigten {energy}.",
-  why_headroom: "Das Laden endet bei {limit}: Das deckt {energy}, und bei {temperature} kostet der Puffer kaum Lebensdauer.",
+  why_headroom: "Das Laden endet bei {limit}: genug für {energy}, mit einem Puffer, der bei {temperature} kaum Lebensdauer kostet.",
   why_slower_ageing: "Das Laden endet bei {limit}, wo die Batterie langsamer altert als am Minimum.",
   why_unchanged: "Das Laden endet bei {limit}, was weiterhin {energy} deckt und die Batterie schont.",
   why_reserve: "Das Laden endet bei {limit}, damit die Notstromreserve der Batterie erhalten bleibt.",

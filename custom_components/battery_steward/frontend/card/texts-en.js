@@ -43,7 +43,7 @@ export const en = {
   why_observing_no_target: "Only watching: for a target, enter the rated energy in the options.",
   why_need_not_met: "Even at {target} the battery cannot supply the {energy} that you need.",
   why_floor: "Charging stops at {limit}, just enough for the {energy} that you need.",
-  why_headroom: "Charging stops at {limit}: that covers {energy}, and at {temperature} the extra costs next to no life.",
+  why_headroom: "Charging stops at {limit}: enough for {energy}, with some to spare that hardly ages the battery at {temperature}.",
   why_slower_ageing: "Charging stops at {limit}, where the battery ages more slowly than at the floor.",
   why_unchanged: "Charging stops at {limit}, which still covers {energy} and is as gentle as any.",
   why_reserve: "Charging stops at {limit}, to keep the backup reserve set on the battery.",
