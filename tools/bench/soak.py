@@ -10,7 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 
-from .soak_rig.growth import floors
+from .soak_rig.growth import peaks
 from .soak_rig.plants import PLANTS
 from .soak_rig.record import Rule
 from .soak_rig.world import World, run_world
@@ -27,8 +27,8 @@ def _report(world: World, soak: Soak) -> Iterator[str]:
         yield f"{group}: {counts.total()} ({each})"
     for name, sizes in (("Memory", soak.memory), ("Stored", soak.stored)):
         if sizes:
-            least = ", ".join(f"{size / 1000:.0f}" for size in floors(sizes))
-            yield f"{name}, the least of each third: {least} kB"
+            most = ", ".join(f"{size / 1000:.0f}" for size in peaks(sizes))
+            yield f"{name}, the most in each third: {most} kB"
         else:
             yield f"{name}: not judged in less than {_DAYS_TO_JUDGE_GROWTH} days"
 

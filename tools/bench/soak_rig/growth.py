@@ -32,13 +32,13 @@ def memory_held() -> int:
     return size
 
 
-def floors(sizes: Sequence[int]) -> list[int]:
-    """Give the least size in each third."""
+def peaks(sizes: Sequence[int]) -> list[int]:
+    """Give the greatest size in each third."""
     count = len(sizes)
-    return [min(sizes[count * i // 3 : count * (i + 1) // 3]) for i in range(3)]
+    return [max(sizes[count * i // 3 : count * (i + 1) // 3]) for i in range(3)]
 
 
 def keeps_growing(sizes: Sequence[int]) -> bool:
-    """Say whether the floor rises from each third to the next."""
-    first, second, third = floors(sizes)
+    """Say whether the peak rises from each third to the next."""
+    first, second, third = peaks(sizes)
     return min(second - first, third - second) > max(_NOISE * first, _LEAST_BYTES)

@@ -118,7 +118,8 @@ class Owner:
         plant = self._plant
         setting = self._random.choice(plant.settings)
         # Nobody could tell one of our own values from the same value set by hand.
-        values = [value for value in setting.choices if value not in setting.written]
+        ours = (*setting.written, plant.value(setting))
+        values = [value for value in setting.choices if value not in ours]
         if values and "reverted-writes" not in plant.troubles:
             setting.owners = self._random.choice(values)
             plant.units[1].set(setting.address, setting.encode(setting.owners))

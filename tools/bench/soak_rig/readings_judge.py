@@ -100,7 +100,8 @@ class ReadingsJudge:
         """See that the SOC is true again some polls after the last fault."""
         plant, entry = self._plant, self._plant.entry
         self._socs = [*self._socs[-2:], plant.bank.bms_soc]
-        if plant.troubles or not (self._host.alive and entry) or entry.disabled_by:
+        working = self._host.alive and not self._host.disk.full
+        if plant.troubles or not (working and entry) or entry.disabled_by:
             self.note_trouble()
         elif self._has_been_calm(_STEPS_TO_RECOVER):
             shown = plant.shown("sensor", "soc")

@@ -34,7 +34,8 @@ class SettingsJudge:
         self._wrong_since: dict[tuple[Rule, Setting], float] = {}
         self._failed_at = -inf
         self.most_in_a_day = 0
-        self._clamping = False
+        self._clamped: Setting | None = None
+        self._clamped_unseen: dict[Setting, float] = {}
         plant.before_write = self._judge_write
 
     def _broken(self, rule: Rule, what: str) -> None:
@@ -57,7 +58,7 @@ class SettingsJudge:
         kind = "restores" if restore else "stored" if setting.stored else "volatile"
         self._record.count("Writes", kind)
         setting.written.append(value)
-        self._clamping = "clamped-writes" in plant.troubles
+        self._clamped = setting if "clamped-writes" in plant.troubles else None
         if plant.troubles.keys() & _IN_THE_WAY or self._host.kill_at_write:
             self._failed_at = now
 
@@ -77,15 +78,20 @@ class SettingsJudge:
             if (loan["origin"]["port"], loan["kind"]) == wanted
         ]
 
-    def allow_for_lost_read_back(self) -> None:
-        """Before a start: a clamped write, never read back, looks like the owner's."""
-        for setting in self._plant.settings:
-            value = self._plant.value(setting)
-            known = [ours for c in self._on_disk(setting) for ours in c["ours"]]
-            clamped = setting.written and value > setting.written[-1]
-            if self._clamping and clamped and value not in (*known, setting.owners):
-                self._record.count("Undecidable", "a clamped write not read back")
-                setting.owners = value
+    def _is_undecidable(self, setting: Setting, value: float) -> bool:
+        """A clamped write whose read-back was lost looks like the owner's change."""
+        if self._clamped_unseen.pop(setting, None) != value:
+            return False
+        self._record.count("Undecidable", "a clamped write that was not read back")
+        setting.owners = value
+        return True
+
+    def _note_lost_read_backs(self) -> None:
+        plant, host = self._plant, self._host
+        linked = plant.troubles.keys().isdisjoint(LINK_FAULTS)
+        if self._clamped and (host.disk.full or not (host.alive and linked)):
+            self._clamped_unseen[self._clamped] = plant.value(self._clamped)
+        self._clamped = None
 
     def _judge_journal(self, setting: Setting, value: float, what: str) -> None:
         changes = self._on_disk(setting)
@@ -95,9 +101,12 @@ class SettingsJudge:
             (change,) = changes
             if not isclose(change["wanted"], value):
                 self._broken(Rule.JOURNAL, f"{what}, but the disk has {change}")
-            if not isclose(change["owner"], setting.owners):
+            owner = change["owner"]
+            if not (
+                isclose(owner, setting.owners) or self._is_undecidable(setting, owner)
+            ):
                 self._broken(Rule.OWNER, f"{setting.owners} is not in {change}")
-                setting.owners = change["owner"]
+                setting.owners = owner
 
     def _judge_budget(self, what: str, *, restore: bool) -> None:
         now, stored = self._host.clock.passed, self._stored
@@ -121,7 +130,9 @@ class SettingsJudge:
             or entry.disabled_by is not None
             or plant.shown("select", "care_mode") == "observe"
         )
-        blind = "sentinels" in plant.troubles
+        batteries = (plant.bank, *plant.bank.modules)
+        blind = all(battery.reading("soc") is None for battery in batteries)
+        self._note_lost_read_backs()
         for setting in plant.settings:
             taken = self._is_reachable and plant.value(setting) != setting.owners
             for rule, due in (
@@ -151,4 +162,5 @@ class SettingsJudge:
 
     def _not_back(self, rule: Rule, setting: Setting) -> None:
         value = self._plant.value(setting)
-        self._broken(rule, f"{setting.kind} is {value:g}, not {setting.owners:g}")
+        if not self._is_undecidable(setting, value):
+            self._broken(rule, f"{setting.kind} is {value:g}, not {setting.owners:g}")

@@ -124,7 +124,7 @@ class Troubles:
                 return random.choice([1, 200] if 200 in plant.units else [1])
             case "nonsense-soh":
                 return self._step
-            case "replayed-reply" | "dropped-reply":
+            case "dropped-reply":
                 return random.choice((1, 1, 3))
         return None
 

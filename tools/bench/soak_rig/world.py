@@ -77,8 +77,6 @@ class World:
     async def start(self) -> None:
         """Start Home Assistant."""
         self.record.tell("host", "starts")
-        for site in self.sites:
-            site.settings.allow_for_lost_read_back()
         await self.host.start()
 
     async def stop(self) -> None:

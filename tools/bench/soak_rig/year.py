@@ -6,7 +6,7 @@ from random import Random
 from tools.simulator import DAY
 
 from .disk import corrupt
-from .growth import floors, keeps_growing, memory_held
+from .growth import keeps_growing, memory_held, peaks
 from .record import Rule
 from .settings_judge import RESTORE_RETRY
 from .world import World
@@ -51,7 +51,7 @@ class Soak:
     def _judge_growth(self) -> None:
         for rule, sizes in ((Rule.MEMORY, self.memory), (Rule.STORAGE, self.stored)):
             if keeps_growing(sizes):
-                self._world.record.violation(rule, "host", f"bytes: {floors(sizes)}")
+                self._world.record.violation(rule, "host", f"bytes: {peaks(sizes)}")
 
     async def _step(self, rate: float, *, may_restart: bool) -> None:
         world, host, random = self._world, self._world.host, self._random
