@@ -1,6 +1,8 @@
 // Keep the answer to one websocket command fresh. It asks rather than
 // subscribes, so there is nothing to lose in a reload or a restart.
 
+const RETRY = 3000;
+
 export class Feed {
   data = null;
   error = null;
@@ -42,7 +44,9 @@ export class Feed {
     }
     this.#asking = false;
     if (this.#running) {
-      const soon = this.error ? 3000 : this.#lifetime;
+      // A refusal is no passing fault, and Home Assistant logs each one.
+      const passing = this.error && this.error.code !== "unauthorized";
+      const soon = passing ? RETRY : this.#lifetime;
       this.#timer = setTimeout(() => this.refresh(), this.#outdated ? 0 : soon);
     }
     this.#changed();
