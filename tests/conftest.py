@@ -70,6 +70,7 @@ def disk(hass_storage, monkeypatch):
 
     class Disk:
         full = False
+        refusals = 0
         after_save = None
 
     write = Store._async_write_data  # noqa: SLF001
@@ -77,6 +78,7 @@ def disk(hass_storage, monkeypatch):
     async def write_if_room(store, data):
         ours = store.key.startswith("battery_steward")
         if ours and Disk.full:
+            Disk.refusals += 1
             raise WriteError("No space left on device")
         await write(store, data)
         if ours and Disk.after_save:

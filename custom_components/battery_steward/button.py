@@ -28,7 +28,5 @@ class FullChargeButton(CareEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self.require_admin()
-        await self.coordinator.async_refresh()
-        async with self.coordinator.order() as (care, now):
+        async with self.order() as (care, now):
             await care.start_full_charge(now)

@@ -34,7 +34,7 @@ from .memory import Memory
 from .settings import Settings
 from .sources.source import Source
 from .sources.states import ambient_temperature, lift_wanted
-from .translated import as_error, translating_errors
+from .translated import as_error
 
 type StewardConfigEntry = ConfigEntry[StewardCoordinator]
 
@@ -154,6 +154,7 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
         )
 
     async def _async_settle(self) -> None:
+        await self.door.journal.try_to_save()
         await self.memory.save_if_due(dt_util.utcnow().timestamp())
         self.announcer.follow(self.care)
         self.issues.update()
@@ -168,15 +169,15 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
     @asynccontextmanager
     async def order(self) -> AsyncIterator[tuple[Care, float]]:
         """Let an action or an entity tell care what to do, between two polls."""
-        with translating_errors():
-            async with self._acting:
-                if self._stopped:
-                    raise StewardError("stopping")
-                try:
-                    yield self.care, dt_util.utcnow().timestamp()
-                finally:
-                    await self._async_settle()
-                    self.async_update_listeners()
+        async with self._acting:
+            if self._stopped:
+                raise StewardError("stopping")
+            self.door.journal.insist()
+            try:
+                yield self.care, dt_util.utcnow().timestamp()
+            finally:
+                await self._async_settle()
+                self.async_update_listeners()
 
     async def async_use_table(self, table: AgeingTable) -> None:
         """Decide by another ageing table from now on."""
@@ -190,6 +191,7 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
             if self._stopped:
                 return
             self._stopped = True
+            self.door.journal.insist()
             self.advisor.lost()
             everything = self.config_entry.disabled_by is not None
             self.door.owe(lambda loan: everything or loan.kind is not LimitKind.SOC)

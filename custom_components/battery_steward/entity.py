@@ -1,5 +1,7 @@
 """Devices and base entities for a bank and its modules."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from typing import override
 
 from homeassistant.core import callback
@@ -10,7 +12,9 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .battery.snapshot import Module
 from .const import DOMAIN
+from .control.care import Care
 from .coordinator import StewardConfigEntry, StewardCoordinator
+from .translated import translating_errors
 
 _NUMBERED = "Module "
 
@@ -114,10 +118,16 @@ class CareEntity(StewardEntity):
     def available(self) -> bool:
         return True
 
-    async def require_admin(self) -> None:
-        """Refuse a user who is no administrator: this can write to the battery."""
+    @asynccontextmanager
+    async def order(self, *, poll: bool = True) -> AsyncIterator[tuple[Care, float]]:
+        """Give an order. It can write to the battery, so it takes an administrator."""
         context = self._context
         if context and context.user_id:
             user = await self.hass.auth.async_get_user(context.user_id)
             if user is None or not user.is_admin:
                 raise Unauthorized(context=context, entity_id=self.entity_id)
+        if poll:
+            await self.coordinator.async_refresh()
+        with translating_errors():
+            async with self.coordinator.order() as order:
+                yield order

@@ -15,7 +15,6 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from .battery.storage_target import whole_percent
 from .coordinator import StewardConfigEntry
 from .entity import CareEntity
-from .translated import translating_errors
 
 PARALLEL_UPDATES = 1
 
@@ -66,9 +65,7 @@ class RequiredEnergy(CareEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self.require_admin()
-        await self.coordinator.async_refresh()
-        async with self.coordinator.order() as (care, now):
+        async with self.order() as (care, now):
             await care.set_required_energy(value, now)
 
 
@@ -93,8 +90,7 @@ class SocCeiling(CareEntity, NumberEntity):
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        await self.require_admin()
-        with translating_errors():
-            await self.coordinator.read_afresh()
-        async with self.coordinator.order() as (care, now):
+        async with self.order() as (care, now):
+            if failure := self.coordinator.failure:
+                raise failure
             await care.apply(whole_percent(value), now, exact=True)

@@ -5,7 +5,6 @@ from typing import Any
 import voluptuous as vol
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
@@ -57,11 +56,8 @@ class _Repair(RepairsFlow):
                     else None,
                 )
             await self.mend(user_input)
-        except (StewardError, HomeAssistantError) as error:
-            cause = error if isinstance(error, StewardError) else error.__cause__
-            if not isinstance(cause, StewardError):
-                raise
-            reason = await async_message(self.hass, cause)
+        except StewardError as error:
+            reason = await async_message(self.hass, error)
             return self.async_abort(
                 reason="failed", description_placeholders={"reason": reason}
             )

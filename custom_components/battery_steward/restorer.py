@@ -77,6 +77,7 @@ class Restorer:
     async def async_release_bank(self, entry_id: str) -> None:
         """Restore everything of a bank that is disabled or gone."""
         self.journal.owe(lambda loan: loan.entry_id == entry_id)
+        self.journal.insist()
         await self.journal.try_to_save()
         await self.async_restore()
 

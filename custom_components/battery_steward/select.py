@@ -36,9 +36,6 @@ class CareModeSelect(CareEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        await self.require_admin()
         mode = CareMode(option)
-        if mode is not CareMode.OBSERVE:
-            await self.coordinator.async_refresh()
-        async with self.coordinator.order() as (care, now):
+        async with self.order(poll=mode is not CareMode.OBSERVE) as (care, now):
             await care.set_mode(mode, now)

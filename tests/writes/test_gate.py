@@ -95,8 +95,8 @@ async def test_it_opens_when_home_assistant_stops(hass, closed, inverter):
     await hass.async_stop()
     assert inverter[CURRENT] == 50
     with refused("stopping"):
-        async with steward.entry.runtime_data.order():
-            pass
+        await steward.set("soc_ceiling", 50)
+    assert inverter[CURRENT] == 50
 
 
 async def test_it_opens_when_the_option_is_turned_off(closed, inverter):

@@ -251,3 +251,15 @@ async def test_a_full_disk_stops_a_write_but_no_restore(home, steward, sim, disk
         await steward.set("soc_ceiling", 70)
     await steward.action("release_charge_limit")
     assert sim.bank.soc_limit == 95
+
+
+async def test_a_full_disk_is_tried_seldom_and_used_again(home, steward, sim, disk):
+    disk.full = True
+    with refused("journal_unwritable"):
+        await steward.set("care_mode", "storage")
+    await steward.poll(20)
+    assert "journal_unwritable" in home.issues
+    assert disk.refusals < 10
+    disk.full = False
+    await steward.poll(20)
+    assert (sim.bank.soc_limit, home.issues) == (steward["storage_soc_target"], {})

@@ -136,6 +136,7 @@ class Door:
             self.journal.note(
                 self.entry_id, Written(at=now, kind=contactor.kind, value=int(close))
             )
+            self.journal.insist()
             # A full disk must not keep a contactor closed.
             await (self.journal.save() if close else self.journal.try_to_save())
             await contactor.setting.write(int(close))

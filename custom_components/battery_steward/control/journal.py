@@ -13,6 +13,8 @@ from ..errors import StewardError
 
 DAY = 86400
 _LOG_LENGTH = 50
+# Each failed save is logged at length, onto a disk that is probably full.
+_SAVES_SKIPPED_AFTER_FAILURE = 60
 
 
 @dataclass
@@ -95,15 +97,24 @@ class Journal:
         self._store = store
         self._on_disk: Records | None = deepcopy(records)
         self._saving = asyncio.Lock()
+        self._saves_to_skip = 0
+
+    def insist(self) -> None:
+        """Try the disk at the next save even if it has just failed, as for an order."""
+        self._saves_to_skip = 0
 
     async def save(self) -> None:
         """Put any change on disk, or raise."""
         async with self._saving:
             if self.records == self._on_disk:
                 return
+            if self._saves_to_skip:
+                self._saves_to_skip -= 1
+                raise StewardError("journal_unwritable")
             # A failed save may have left either state behind.
             saving, self._on_disk = deepcopy(self.records), None
             if not await self._store(asdict(saving)):
+                self._saves_to_skip = _SAVES_SKIPPED_AFTER_FAILURE
                 raise StewardError("journal_unwritable")
             self._on_disk = saving
 
