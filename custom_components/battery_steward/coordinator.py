@@ -120,7 +120,10 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
         now = dt_util.utcnow().timestamp()
         gap = max(_POLLS_BRIDGED * self.settings.poll_interval, _LEAST_GAP_BRIDGED)
         self.memory.data.energy.update(bank, now, gap)
+        # With many modules, each of these steps takes the event loop some time.
+        await asyncio.sleep(0)
         self.learning.update(bank, now, bank.rated_energy)
+        await asyncio.sleep(0)
         advice = self.advisor.update(
             bank, now, self.learning.resistances(bank), self.balancer.ceiling
         )

@@ -23,11 +23,15 @@ _REQUIRED_ENERGY = NumberEntityDescription(
     device_class=NumberDeviceClass.ENERGY_STORAGE,
     native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
     native_min_value=0,
-    native_step=0.1,
+    native_step=0.01,
     mode=NumberMode.BOX,
 )
 _SOC_CEILING = NumberEntityDescription(
-    key="soc_ceiling", native_unit_of_measurement=PERCENTAGE, native_step=1
+    key="soc_ceiling",
+    native_unit_of_measurement=PERCENTAGE,
+    native_step=1,
+    # A slip of the thumb on a slider would write to the battery.
+    mode=NumberMode.BOX,
 )
 _LARGE_BATTERY = 100
 

@@ -108,3 +108,18 @@ async def test_an_unwritable_disk_does_not_make_a_total_fall(home, counting, dis
     shown = steward["energy_charged"]
     await home.restart(kill=True)
     assert shown <= 0.11 <= steward["energy_charged"]
+
+
+async def test_a_stuck_counter_does_not_become_true_with_time(home, counting):
+    _, _, play = await counting(35600)
+    await play(356000)
+    home.clock.advance(30 * 86400)
+    assert await play(356000, 35610) == [0, 10]
+
+
+async def test_a_small_counter_is_not_counted_anew_after_a_zero(home, counting):
+    _, _, play = await counting(600)
+    home.clock.advance(-86400)
+    await play(0)
+    home.clock.advance(600)
+    assert await play(700) == [100]

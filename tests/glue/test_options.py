@@ -14,7 +14,7 @@ async def _second_address(home, steward, serial, socs):
     for index, module in enumerate(bank.modules):
         module.serial = f"{serial}-{index}"
     sim = await home.serve(SunSpecUnit(bank))
-    return sim, await steward.options("add_address", port=sim.port)
+    return sim, await steward.options("add_address", host=sim.host, port=sim.port)
 
 
 async def test_sending_each_form_unchanged_changes_no_setting(steward):
@@ -81,6 +81,6 @@ async def test_a_removed_address_gets_its_setting_back(home, steward, sim):
     assert steward.values("module_soc")[4:] == ["unavailable", 30]
 
 
-async def test_an_address_is_added_once(steward):
-    step = await steward.options("add_address")
+async def test_an_address_is_added_once(steward, sim):
+    step = await steward.options("add_address", host=sim.host)
     assert "already part of" in step["description_placeholders"]["reason"]

@@ -268,3 +268,14 @@ async def test_an_optional_mode_without_a_value_is_not_restored(shed, inverter):
     await steward.poll()
     await steward.action("release_charge_limit")
     assert written(sim) == [(MODE, 4), (LIMIT, 60), (LIMIT, 95)]
+
+
+async def test_a_change_long_after_an_unread_write_is_the_owners(shed, inverter):
+    steward, sim = await shed(SOC_LIMIT)
+    sim.after_write = lambda _: sim.faults.holes.add(LIMIT)
+    with refused("request_refused"):
+        await steward.set("soc_ceiling", 60)
+    inverter[LIMIT] = 93
+    sim.faults.holes.clear()
+    await steward.poll(2, 3600)
+    assert (inverter[LIMIT], steward["care_status"]) == (93, "overridden")

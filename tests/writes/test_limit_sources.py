@@ -45,6 +45,7 @@ async def test_a_named_register_is_written_in_its_own_coding(home, steward, sim)
     ("answers", "errors"),
     [
         ({"host": "http://inverter"}, {"host": "invalid_host"}),
+        ({"address": None}, {"address": "address_needed"}),
         ({"minimum": 100}, {"minimum": "not_below"}),
         ({"maximum": 1000}, {"maximum": "over_100"}),
         ({"scale": 0.001}, {"data_type": "does_not_fit"}),
@@ -54,7 +55,7 @@ async def test_a_named_register_is_written_in_its_own_coding(home, steward, sim)
 )
 async def test_a_mistaken_register_is_refused(home, steward, inverter, answers, errors):
     sim = await home.serve(inverter)
-    step = await _use_register(steward, sim, address=LIMIT, **answers)
+    step = await _use_register(steward, sim, **{"address": LIMIT} | answers)
     assert (step["errors"], sim.writes) == (errors, [])
 
 

@@ -47,15 +47,17 @@ class Counter:
 
         if reading == self.reading:
             return replace(self, seen_at=now, stray=None), 0
+        if reading == self.stray:
+            # Waiting must not make an impossible step possible.
+            return self, 0
         moved = type(self)(reading=reading, seen_at=now, moved_at=now)
         if reachable(
             self.reading, max(self.moved_at, self.seen_at - _LONGEST_SAVING_UP)
         ):
             return moved, reading - self.reading
-        if reading == self.stray:
-            return self, 0
         if self.stray is not None and reachable(
             self.stray, max(self.stray_at, now - _LONGEST_SAVING_UP)
         ):
-            return moved, reading - self.stray
+            passed = self.stray < self.reading < reading
+            return moved, reading - (self.reading if passed else self.stray)
         return replace(self, stray=reading, stray_at=now), 0

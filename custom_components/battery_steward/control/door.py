@@ -37,6 +37,13 @@ class _Recent:
     """Whether the last write has yet to be read back."""
     quick_lapses: int = 0
 
+    def age(self, now: float) -> float:
+        return DAY if self.written_at is None else abs(now - self.written_at)
+
+    def awaits_read_back(self, now: float) -> bool:
+        """After a longer break, an odd value is more likely the owner's doing."""
+        return self.unread and self.age(now) < _SETTLING_SECONDS
+
 
 @dataclass
 class Door:
@@ -118,7 +125,8 @@ class Door:
             if not (insist or is_due(loan, limit, now)):
                 return None
             # Set points change too often for each to be journalled.
-            unsure = self._recent[limit.key].unread or limit.kind is LimitKind.SET_POINT
+            unsure = limit.kind is LimitKind.SET_POINT
+            unsure |= self._recent[limit.key].awaits_read_back(now)
             restored = await restore(self.journal, limit, loan, now, unsure=unsure)
             self._recent.pop(limit.key)
             return restored
@@ -168,17 +176,19 @@ class Door:
         for change in loan.changes:
             change.ours = [change.wanted]
 
-    def _yield_to_others(self, limit: Limit, loan: Loan, present: Values) -> None:
+    def _yield_to_others(
+        self, limit: Limit, loan: Loan, present: Values, now: float
+    ) -> None:
         recent = self._recent[limit.key]
-        unread, recent.unread = recent.unread, False
+        unread, recent.unread = recent.awaits_read_back(now), False
         yield_to_others(limit, loan, present, unread=unread)
 
     def _needs_writing(
         self, limit: Limit, loan: Loan, present: Values, now: float
     ) -> bool:
         recent = self._recent[limit.key]
-        age = DAY if recent.written_at is None else abs(now - recent.written_at)
-        self._yield_to_others(limit, loan, present)
+        age = recent.age(now)
+        self._yield_to_others(limit, loan, present, now)
         wrong = differing(limit, steps_of(limit, loan.limit.wanted), present)
         if not wrong:
             self._confirm(limit, loan)
@@ -210,7 +220,7 @@ class Door:
         declared = self.journal.records.declared.get(limit.key)
         changes = changes_for(limit, steps, present, earlier, declared)
         if earlier and not earlier.owed:
-            self._yield_to_others(limit, earlier, present)
+            self._yield_to_others(limit, earlier, present, now)
         loan = Loan(
             entry_id=self.entry_id,
             title=self.title,

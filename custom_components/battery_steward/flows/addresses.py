@@ -39,7 +39,7 @@ class AddressSteps(DetectionSteps, OptionSteps):
             "add_address",
             user_input,
             then="address_found",
-            suggested=self.config_entry.data,
+            suggested={key: self.config_entry.data[key] for key in ("port", "framing")},
             dedicated=self.settings.dedicated_link,
         )
 

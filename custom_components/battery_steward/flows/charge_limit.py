@@ -22,7 +22,8 @@ _REGISTER = vol.Schema(
         vol.Required("kind", default=LimitKind.SOC.value): choice(
             "limit_kind", (LimitKind.SOC, LimitKind.GATE)
         ),
-        vol.Required("address"): whole(0, 65535),
+        # The frontend would fill a required one in with 0, which is a register too.
+        vol.Optional("address"): whole(0, 65535),
         vol.Required("data_type", default=LimitRegister.data_type): choice(
             "data_type", ("u16", "i16", "u32", "i32", "f32")
         ),
@@ -122,6 +123,8 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
         if user_input is not None:
             if (endpoint := endpoint_in(user_input)) is None:
                 errors["host"] = "invalid_host"
+            elif "address" not in user_input:
+                errors["address"] = "address_needed"
             else:
                 spec = rebuilt(LimitRegister, user_input | stored(endpoint))
                 try:
