@@ -1,4 +1,4 @@
-"""Method 2."""
+"""Balancing targets."""
 
 import math
 from dataclasses import replace

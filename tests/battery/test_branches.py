@@ -1,4 +1,4 @@
-"""From live readings to method 3, and the advice for an open breaker."""
+"""From live readings to the parallel check, and the advice for an open breaker."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""Method 3's verdict."""
+"""The parallel check's verdict."""
 
 from dataclasses import replace
 

@@ -1,6 +1,6 @@
 """Three unequal simulated units over a week of sun and load, under each way to split.
 
-Method 2 runs through the product's dispatch. The two simpler ways see the same
+Our split runs through the product's dispatch. The two simpler ways see the same
 readings, and also pass on what a unit cannot carry.
 """
 

@@ -1,4 +1,4 @@
-"""What methods 2 and 3 say of each poll."""
+"""What balancing and the parallel check say of each poll."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -32,7 +32,7 @@ class Advice:
 
     @property
     def verdict(self) -> ParallelVerdict | None:
-        """Give method 3's verdict on the live modules."""
+        """Give the parallel check's verdict on the live modules."""
         return self.assessment.verdict if self.assessment else None
 
     def connectable(self, name: str) -> bool | None:

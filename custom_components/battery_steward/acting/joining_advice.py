@@ -1,4 +1,4 @@
-"""Method 3's result, put into words for somebody with a hand on the breaker."""
+"""The parallel check's result, in words for somebody with a hand on the breaker."""
 
 import math
 

@@ -58,7 +58,7 @@ class AssignedSetPoint:
 
 
 def balancing_rules(options: Options) -> BalancingRules:
-    """Read method 2's settings."""
+    """Read the settings for balancing."""
     return BalancingRules(
         basis=Basis(options.get(BASIS, Basis.SOC)),
         **{key: options[key] for key in BALANCING_NUMBERS if key in options},
@@ -68,7 +68,7 @@ def balancing_rules(options: Options) -> BalancingRules:
 def parallel_settings(
     options: Options, bank: Bank | None, learned: Mapping[str, float]
 ) -> ParallelSettings:
-    """Read method 3's settings. An entered resistance goes before a learned one."""
+    """Read the parallel check's settings. An entered resistance beats a learned one."""
     by_id = {
         row[MODULE]: row[RESISTANCE] for row in options.get(MODULE_RESISTANCES, ())
     }

@@ -1,4 +1,4 @@
-"""Method 2: split a bank's power so that its modules draw level."""
+"""Split a bank's power so that its modules draw level."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence

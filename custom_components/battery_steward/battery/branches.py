@@ -1,4 +1,4 @@
-"""From a bank's readings and the owner's settings to the inputs of method 3."""
+"""From a bank's readings and the owner's settings to the parallel check's inputs."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace

@@ -1,4 +1,4 @@
-"""Method 3's plans: the switches to close for parallel or series, in order."""
+"""The switches to close for parallel or series, in order."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

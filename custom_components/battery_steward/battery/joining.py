@@ -29,7 +29,7 @@ class Joining:
 
 @dataclass(frozen=True)
 class Assessment:
-    """Method 3's verdict, and what it means for each module that is off the bus."""
+    """The verdict, and what it means for each module that is off the bus."""
 
     verdict: ParallelVerdict
     joining: Mapping[str, Joining]
@@ -44,7 +44,7 @@ class Assessment:
 def assess(
     branches: Sequence[Branch], bank: Bank | None, settings: ParallelSettings
 ) -> Assessment:
-    """Run method 3, and advise on the breakers that are open."""
+    """Run the parallel check, and advise on the breakers that are open."""
     verdict = check_parallel(branches, settings.rules(branches, bank))
     on_bus = [branch for branch in branches if branch.on_bus]
     bus = bus_voltage(on_bus) if on_bus else None

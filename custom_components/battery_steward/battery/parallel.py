@@ -1,4 +1,4 @@
-"""Method 3: which modules can share a bus without too much circulating current."""
+"""Which modules can share a bus without too much circulating current."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

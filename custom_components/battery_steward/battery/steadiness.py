@@ -1,6 +1,6 @@
 """Keep the steps of an SOC reading out of the balancing targets.
 
-Method 2's shares do not shrink with the imbalance. In a level bank, the module whose
+Balancing shares do not shrink with the imbalance. In a level bank, the module whose
 reading ticks first would at once lose most of its load, and get it back a moment
 later. So the targets follow held deviations, which trail the measured ones.
 """

@@ -1,4 +1,4 @@
-"""Method 1: the SOC at which to hold a battery, no fuller than its job needs."""
+"""The SOC at which to hold a battery, no fuller than its job needs."""
 
 import math
 from dataclasses import dataclass
