@@ -39,14 +39,18 @@ class Disk:
         """List the copies of the journal."""
         return [file for file in self.ours() if ".journal" in file.name]
 
-    def loans(self) -> list[dict[str, Any]]:
-        """Give the loans that a start would find now."""
+    def whole_journals(self) -> list[tuple[int, list[dict[str, Any]]]]:
+        """Give the revision and the loans of each copy that can be read."""
         copies = []
         for file in self.journals():
             with suppress(AttributeError, ValueError, LookupError, TypeError):
                 data = json.loads(file.read_bytes())["data"]
                 copies.append((data["revision"], list(data["loans"].values())))
-        return max(copies, key=lambda copy: copy[0], default=(0, []))[1]
+        return copies
+
+    def loans(self) -> list[dict[str, Any]]:
+        """Give the loans that a start would find now."""
+        return max(self.whole_journals(), key=lambda c: c[0], default=(0, []))[1]
 
     def image(self) -> dict[Path, bytes]:
         """Give what is on it."""

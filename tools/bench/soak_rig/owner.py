@@ -30,6 +30,8 @@ _DEEDS = {
 }
 _STEPS_BETWEEN_DEEDS = 40
 _STEPS_AWAY = 12
+# Sooner after a write, a change can pass for the device's answer to it.
+_SECONDS_TO_SETTLE = 120
 
 
 class Owner:
@@ -118,9 +120,11 @@ class Owner:
         plant = self._plant
         setting = self._random.choice(plant.settings)
         # Nobody could tell one of our own values from the same value set by hand.
-        ours = (*setting.written, plant.value(setting))
+        intended = (change["wanted"] for change in plant.on_disk(setting))
+        ours = (*setting.written, *intended, plant.value(setting))
         values = [value for value in setting.choices if value not in ours]
-        if values and "reverted-writes" not in plant.troubles:
+        settled = self._host.loop.time() - setting.written_at > _SECONDS_TO_SETTLE
+        if values and settled and "reverted-writes" not in plant.troubles:
             setting.owners = self._random.choice(values)
             plant.units[1].set(setting.address, setting.encode(setting.owners))
             self._record.tell(plant.name, f"{setting.kind} is now {setting.owners}")

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Awaitable, Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
-from typing import override
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry, ConfigEntryState
 from homeassistant.helpers import entity_registry as er
@@ -42,6 +42,7 @@ class Setting:
     """Which change of its loan it is."""
     owners: float = 0
     written: deque[float] = field(default_factory=lambda: deque(maxlen=5))
+    written_at: float = -inf
 
     def decode(self, words: Sequence[int]) -> float:
         """Give the value of some words."""
@@ -106,6 +107,14 @@ class Plant(Simulator):
     def value(self, setting: Setting) -> float:
         """Give what the device holds."""
         return setting.decode(self.units[1].read(setting.address, setting.size))
+
+    def on_disk(self, setting: Setting) -> list[dict[str, Any]]:
+        """Give what the journal on disk says of a setting, if anything."""
+        return [
+            loan["changes"][setting.place]
+            for loan in self._host.disk.loans()
+            if (loan["origin"]["port"], loan["kind"]) == (self.port, setting.kind)
+        ]
 
     def catch_up(self) -> None:
         """Bring the battery up to the present."""

@@ -66,7 +66,7 @@ class ReadingsJudge:
                 # A bank that is added again has new entities.
                 self._entry_id = plant.entry.entry_id
                 for each in self.statistics.values():
-                    each.last = None
+                    each.last, each.due = None, max(each.due, 0)
             with suppress(ValueError):
                 last, total = statistic.last, float(state.state)
                 gain = statistic.take(total, plant.flowed[key])
@@ -94,7 +94,7 @@ class ReadingsJudge:
         seconds = max(_POLLS_BRIDGED * self._step, 120)
         since = self._host.loop.time() - seconds - self._step
         peak = max((w for at, w in self._plant.powers if at >= since), default=0)
-        return peak * seconds / 3.6e6 + 0.011
+        return max(peak * seconds / 3.6e6, _COARSEST_COUNTER)
 
     def look(self) -> None:
         """See that the SOC is true again some polls after the last fault."""

@@ -2,7 +2,6 @@
 
 from collections import deque
 from math import inf, isclose
-from typing import Any
 
 from tools.simulator import DAY, Request
 
@@ -58,6 +57,7 @@ class SettingsJudge:
         kind = "restores" if restore else "stored" if setting.stored else "volatile"
         self._record.count("Writes", kind)
         setting.written.append(value)
+        setting.written_at = now
         self._clamped = setting if "clamped-writes" in plant.troubles else None
         if plant.troubles.keys() & _IN_THE_WAY or self._host.kill_at_write:
             self._failed_at = now
@@ -67,16 +67,9 @@ class SettingsJudge:
         if not (restore or setting.allowed[0] <= value <= setting.allowed[1]):
             self._broken(Rule.LIMITS, f"{what} is outside {setting.allowed}")
         self._judge_journal(setting, value, what)
-        if setting.stored:
+        # A full disk does not stop a restore, and so cannot always count it.
+        if setting.stored and not (restore and self._host.disk.full):
             self._judge_budget(what, restore=restore)
-
-    def _on_disk(self, setting: Setting) -> list[dict[str, Any]]:
-        wanted = self._plant.port, setting.kind
-        return [
-            loan["changes"][setting.place]
-            for loan in self._host.disk.loans()
-            if (loan["origin"]["port"], loan["kind"]) == wanted
-        ]
 
     def _is_undecidable(self, setting: Setting, value: float) -> bool:
         """A clamped write whose read-back was lost looks like the owner's change."""
@@ -94,7 +87,7 @@ class SettingsJudge:
         self._clamped = None
 
     def _judge_journal(self, setting: Setting, value: float, what: str) -> None:
-        changes = self._on_disk(setting)
+        changes = self._plant.on_disk(setting)
         if not changes:
             self._broken(Rule.JOURNAL, f"{what} with no loan on disk")
         elif value != setting.owners:
@@ -134,6 +127,11 @@ class SettingsJudge:
         blind = all(battery.reading("soc") is None for battery in batteries)
         self._note_lost_read_backs()
         for setting in plant.settings:
+            if plant.value(setting) != setting.owners and not self._plant.on_disk(
+                setting
+            ):
+                self._not_back(Rule.OWNER, setting, "and no loan is on disk")
+                setting.owners = plant.value(setting)
             taken = self._is_reachable and plant.value(setting) != setting.owners
             for rule, due in (
                 (Rule.OWNER, released),
@@ -160,7 +158,8 @@ class SettingsJudge:
             if self._plant.value(setting) != setting.owners:
                 self._not_back(rule, setting)
 
-    def _not_back(self, rule: Rule, setting: Setting) -> None:
+    def _not_back(self, rule: Rule, setting: Setting, note: str = "") -> None:
         value = self._plant.value(setting)
         if not self._is_undecidable(setting, value):
-            self._broken(rule, f"{setting.kind} is {value:g}, not {setting.owners:g}")
+            what = f"{setting.kind} is {value:g}, not {setting.owners:g} {note}"
+            self._broken(rule, what.strip())

@@ -3,12 +3,12 @@
 import asyncio
 import gc
 import logging
+import random
 import tempfile
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack
 from pathlib import Path
 from random import Random
-from unittest.mock import patch
 
 from homeassistant.core import State
 
@@ -23,7 +23,6 @@ from .troubles import Troubles
 
 # Most of a run's time would otherwise go into waiting for the disk.
 _MEMORY_DISK = Path("/dev/shm")
-_COORDINATOR = "homeassistant.helpers.update_coordinator"
 
 
 class Site:
@@ -33,9 +32,9 @@ class Site:
         self, host: Host, plant: Plant, record: Record, seed: int, step: float
     ) -> None:
         self.plant = plant
-        random = Random(f"{seed}/{plant.name}")
-        self.owner = Owner(host, plant, record, Random(random.random()), step)
-        self.troubles = Troubles(host, plant, record, random, step)
+        dice = Random(f"{seed}/{plant.name}")
+        self.owner = Owner(host, plant, record, Random(dice.random()), step)
+        self.troubles = Troubles(host, plant, record, dice, step)
         self.settings = SettingsJudge(host, plant, record, step)
         self.readings = ReadingsJudge(host, plant, record, step)
 
@@ -129,9 +128,7 @@ def run_world(
         asyncio.Runner(loop_factory=lambda: loop) as runner,
     ):
         host = Host(loop, Path(folder))
-        # Home Assistant staggers its polls at random.
-        with (
-            host.clock.in_use(),
-            patch(f"{_COORDINATOR}.randint", Random(seed).randint),
-        ):
+        # Home Assistant staggers its polls and retries at random.
+        random.seed(seed)
+        with host.clock.in_use():
             return runner.run(main(host))

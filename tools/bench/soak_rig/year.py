@@ -89,13 +89,15 @@ class Soak:
             await self._world.stop()
 
     def _corrupt(self) -> None:
-        """Spoil any files but one copy of the journal, without which all is lost."""
+        """Spoil any files but the last whole copy of the journal."""
         if not self._corrupting:
             return
         self._corrupting, disk, random = False, self._world.host.disk, self._random
         journals = disk.journals()
         files = [f for f in disk.ours() if f not in journals and random.random() < 0.2]
-        for file in files + random.sample(journals, len(journals) // 2):
+        if len(disk.whole_journals()) > 1:
+            files.append(random.choice(journals))
+        for file in files:
             corrupt(file, random)
             self._world.record.tell("host", f"{file.name} is corrupt")
 
