@@ -25,12 +25,11 @@ def _report(world: World, soak: Soak) -> Iterator[str]:
     for group, counts in sorted(world.record.counts.items()):
         each = ", ".join(f"{name} {count}" for name, count in counts.most_common())
         yield f"{group}: {counts.total()} ({each})"
-    for name, sizes in (("Memory", soak.memory), ("Stored", soak.stored)):
-        if sizes:
-            most = ", ".join(f"{size / 1000:.0f}" for size in peaks(sizes))
-            yield f"{name}, the most in each third: {most} kB"
-        else:
-            yield f"{name}: not judged in less than {_DAYS_TO_JUDGE_GROWTH} days"
+    for name, sizes in soak.sizes.items():
+        most = ", ".join(f"{size / 1000:.0f}" for size in peaks(sizes))
+        yield f"Peak kB in each third, {name}: {most}"
+    if not soak.sizes:
+        yield f"Growth is not judged in less than {_DAYS_TO_JUDGE_GROWTH} days."
 
     yield "\n| Bank | Most stored writes in 24 h | kWh in the statistics | True kWh |"
     yield "|---|--:|--:|--:|"

@@ -2,7 +2,7 @@
 
 import json
 import resource
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from contextlib import suppress
 from pathlib import Path
 from random import Random
@@ -34,6 +34,21 @@ class Disk:
         """List the integration's files, but not those set aside as corrupt."""
         files = self.folder.glob(f"{DOMAIN}.*")
         return sorted(file for file in files if ".corrupt." not in file.name)
+
+    def sizes(self, entry_ids: Container[str]) -> dict[str, int]:
+        """Give the largest file of each kind, and all that no bank owns, in bytes.
+
+        In one sum, files that fill up at different times would look like a trend.
+        """
+        sizes = dict.fromkeys(("journal", "bank", "learning", "left behind"), 0)
+        for file in self.ours():
+            _, owner, *rest = file.name.removesuffix(".copy").split(".")
+            if owner == "journal" or owner in entry_ids:
+                kind = owner if owner == "journal" else rest[0] if rest else "bank"
+                sizes[kind] = max(sizes.get(kind, 0), file.stat().st_size)
+            else:
+                sizes["left behind"] += file.stat().st_size
+        return sizes
 
     def journals(self) -> list[Path]:
         """List the copies of the journal."""

@@ -29,6 +29,7 @@ class Statistic:
     due: float = 0
     """What has flowed and is not in the sum yet."""
     flowed: float = 0
+    judged_at: float = 0
 
     def take(self, total: float, flowed: float) -> float:
         """Take a state and all that has truly flowed, and give the sum's gain."""
@@ -76,7 +77,8 @@ class ReadingsJudge:
                     self._judge(key, statistic)
 
     def _judge(self, key: str, statistic: Statistic) -> None:
-        false = -statistic.due > self._allowance()
+        false = -statistic.due > self._allowance(statistic.judged_at)
+        statistic.judged_at = self._host.loop.time()
         if false:
             what = f"{key} at {statistic.last} has {-statistic.due:.2f} kWh too much"
             self._record.violation(Rule.ENERGY, self._plant.name, what)
@@ -86,13 +88,13 @@ class ReadingsJudge:
         elif not self._plant.has_counters:
             statistic.due = max(statistic.due, 0)
 
-    def _allowance(self) -> float:
+    def _allowance(self, judged_at: float) -> float:
         """Give the kWh by which an honest reading can be ahead."""
         if self._plant.has_counters:
             return _COARSEST_COUNTER
         # Power is only sampled, and a sample stands for up to three polls.
         seconds = max(_POLLS_BRIDGED * self._step, 120)
-        since = self._host.loop.time() - seconds - self._step
+        since = min(judged_at, self._host.loop.time() - seconds) - self._step
         peak = max((w for at, w in self._plant.powers if at >= since), default=0)
         return max(peak * seconds / 3.6e6, _COARSEST_COUNTER)
 

@@ -1,5 +1,6 @@
 """The script of a soak run: faults at random, and at last a release of everything."""
 
+from collections import defaultdict
 from math import ceil
 from random import Random
 
@@ -25,8 +26,8 @@ class Soak:
 
     def __init__(self, days: float, rate: float, *, weigh: bool) -> None:
         self._days, self._rate, self._weigh = days, rate, weigh
-        self.memory: list[int] = []
-        self.stored: list[int] = []
+        self.sizes: dict[str, list[int]] = defaultdict(list)
+        """Samples of the memory, and of each kind of file."""
         self._down = self._clock_wrong = self._disk_full = 0
         self._corrupting = False
 
@@ -40,18 +41,25 @@ class Soak:
             unbroken = index >= steps * 2 // 3
             await self._step(self._rate, may_restart=not unbroken)
             if self._weigh and index % (steps // 3 // _WEIGHINGS) == 0:
-                files = world.host.disk.ours()
-                self.stored.append(sum(file.stat().st_size for file in files))
-                if unbroken:
-                    self.memory.append(memory_held())
+                self._weigh_now(memory_too=unbroken)
         if self._weigh:
             self._judge_growth()
         await self._release_all()
 
+    def _weigh_now(self, *, memory_too: bool) -> None:
+        host = self._world.host
+        for kind, size in host.disk.sizes(
+            host.hass.config_entries.async_entry_ids()
+        ).items():
+            self.sizes[kind].append(size)
+        if memory_too:
+            self.sizes["memory"].append(memory_held())
+
     def _judge_growth(self) -> None:
-        for rule, sizes in ((Rule.MEMORY, self.memory), (Rule.STORAGE, self.stored)):
+        for kind, sizes in self.sizes.items():
             if keeps_growing(sizes):
-                self._world.record.violation(rule, "host", f"bytes: {peaks(sizes)}")
+                rule = Rule.MEMORY if kind == "memory" else Rule.STORAGE
+                self._world.record.violation(rule, "host", f"{kind}: {peaks(sizes)}")
 
     async def _step(self, rate: float, *, may_restart: bool) -> None:
         world, host, random = self._world, self._world.host, self._random
