@@ -152,12 +152,15 @@ class Home:
 
     async def repair(self, key, **answers):
         """Open an issue's repair and send its form."""
+        return await walk(*await self.open_repair(key), **answers)
+
+    async def open_repair(self, key):
         await async_setup_component(self.hass, "repairs", {})
         manager = self.hass.data["repairs"]["flow_manager"]
         form = await manager.async_init(
             DOMAIN, context={"issue_id": self.issues[key].issue_id}
         )
-        return await walk(manager, form, **answers)
+        return manager, form
 
     async def wait_for_restorer(self):
         """Let the timer strike that retries what no loaded bank sees to."""

@@ -78,7 +78,7 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
         )
 
     @override
-    async def async_step_sensors_chosen(self) -> ConfigFlowResult:
+    async def async_sensors_chosen(self) -> ConfigFlowResult:
         if self.source == SOURCE_RECONFIGURE:
             entry = self._get_reconfigure_entry()
             return self.async_update_reload_and_abort(entry, data=stored(self.sensors))

@@ -1,5 +1,6 @@
 """What the owner can do about a repair issue."""
 
+from abc import ABC, abstractmethod
 from typing import Any
 
 import voluptuous as vol
@@ -17,7 +18,7 @@ from .restorer import async_get_restorer
 from .translated import async_message
 
 
-class _Repair(RepairsFlow):
+class _Repair(RepairsFlow, ABC):
     """One form, and what happens when it is sent."""
 
     def __init__(self, entry_id: str, subject: str) -> None:
@@ -34,8 +35,9 @@ class _Repair(RepairsFlow):
     def fields(self) -> dict[Any, Any]:
         return {}
 
+    @abstractmethod
     async def mend(self, answers: Answers) -> None:
-        raise NotImplementedError
+        """Do what the owner has confirmed."""
 
     async def async_step_init(
         self, user_input: Answers | None = None

@@ -54,7 +54,9 @@ async def add_marsteks(home, *socs, **options):
         if steward is None:
             steward = await home.add(sim, profile="quick")
         else:
-            await steward.options("add_address", port=sim.port, profile="quick")
+            await steward.options(
+                "add_address", host=sim.host, port=sim.port, profile="quick"
+            )
     await steward.options("balancing", balancing_enabled=True, **options)
     return steward
 

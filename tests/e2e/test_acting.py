@@ -27,7 +27,9 @@ async def test_units_are_handed_back_on_a_lapse_a_stop_and_after_a_kill(
         Simulator(profile_units("marstek", banks[1])) as second,
     ):
         entry_id = await owner.add_bank(first.port)
-        await owner.set_options(entry_id, "add_address", port=second.port)
+        await owner.set_options(
+            entry_id, "add_address", host=second.host, port=second.port
+        )
         await owner.set_options(entry_id, "balancing", balancing_enabled=True)
 
         await apply(10)

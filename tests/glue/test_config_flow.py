@@ -56,6 +56,10 @@ async def test_a_host_that_is_none_is_refused(home, sim, host):
     assert (await home.try_adding(sim, host=host))["errors"] == {"host": "invalid_host"}
 
 
+async def test_a_host_can_be_a_name(home, sim):
+    assert (await home.add(sim, host="localhost"))["soc"] == 50
+
+
 async def test_a_wrong_address_can_be_corrected(home, sim):
     await sim.stop()
     step = await home.try_adding(sim)

@@ -116,3 +116,22 @@ async def test_events_mark_changes(hass, steward):
         ("ceiling_changed", None, 70),
         ("status_changed", "observing", "holding"),
     ]
+
+
+async def test_a_full_charge_that_timed_out_can_be_dismissed(home, steward):
+    await steward.set("soc_ceiling", 60)
+    await steward.set("full_charge")
+    await steward.poll(80, 3600)
+    await home.repair("full_charge_timed_out")
+    await steward.poll()
+    assert (steward["care_status"], home.issues) == ("holding", {})
+
+
+async def test_without_a_size_only_a_given_target_can_be_held(home):
+    sim = await home.serve(SunSpecUnit(still_bank(), models=(124,)))
+    steward = await home.add(sim, {"gate": True})
+    await steward.options("battery", rated_energy=None)
+    with refused("no_rated_energy"):
+        await steward.action("apply_storage_soc")
+    response = await steward.action("apply_storage_soc", target_soc=60)
+    assert (response["applied_limit"], response["floor_soc"]) == (60, None)

@@ -1,6 +1,7 @@
 """A bank made of other integrations' sensors."""
 
 import pytest
+from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
 from tests.rig import Steward, refused, send, walk
@@ -105,6 +106,18 @@ async def test_reconfiguring_keeps_the_modules_that_stay(home, hass):
     step = await send(flows, step, soc=None, voltage=None)
     assert (await send(flows, step, soc="sensor.soc"))["type"] == "abort"
     assert steward.values("module_soc") == ["unavailable", 40]
+
+
+async def test_a_renamed_sensor_is_followed(home, hass):
+    registry = er.async_get(hass)
+    hass.states.async_remove("sensor.soc_b")
+    registry.async_get_or_create("sensor", "other", "b", suggested_object_id="soc_b")
+    steward = await _add_two_modules(home)
+    registry.async_update_entity("sensor.soc_b", new_entity_id="sensor.garage")
+    hass.states.async_set("sensor.garage", "30")
+    await hass.async_block_till_done()
+    await steward.poll()
+    assert steward.values("module_soc") == [50, 30]
 
 
 async def test_sensors_may_start_later_and_fail(home, hass):

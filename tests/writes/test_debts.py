@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rig import refused
+from tests.rig import refused, send
 
 from .conftest import BEHIND_A_MODE, LIMIT, SOC_LIMIT
 from .test_rules import DAY, WAYS_BACK
@@ -73,3 +73,13 @@ async def test_a_lost_profile_keeps_the_debt(home, shed, describe, inverter):
     describe(SOC_LIMIT)
     await home.wait_for_restorer()
     assert inverter[LIMIT] == 95
+
+
+async def test_a_repair_of_a_bank_that_has_gone_says_so(home, steward, sim):
+    await steward.set("soc_ceiling", 60)
+    sim.bank.soc_limit = 85
+    await steward.poll()
+    manager, form = await home.open_repair("overridden")
+    await home.unload_all()
+    step = await send(manager, form)
+    assert "not loaded" in step["description_placeholders"]["reason"]

@@ -232,19 +232,32 @@ async def test_an_order_that_is_cancelled_is_still_seen_through(
     assert (inverter[LIMIT], steward["care_status"], on_disk) == (60, "holding", [True])
 
 
+def _change_after_reads(inverter, value, reads):
+    """Let somebody change the limit once it has been read so often."""
+    read, before = inverter.read, [[inverter[LIMIT]]] * reads
+    inverter[LIMIT] = value
+    inverter.read = lambda at, *rest: (
+        before.pop() if at == LIMIT and before else read(at, *rest)
+    )
+
+
 async def test_a_change_just_before_an_order_is_the_one_to_restore(shed, inverter):
     steward, _ = await shed(SOC_LIMIT)
     await steward.set("soc_ceiling", 60)
-    read, ours = inverter.read, [[60]]
-    inverter[LIMIT] = 85
-    # The order's own poll still sees our value.
-    inverter.read = lambda at, *rest: (
-        ours.pop() if at == LIMIT and ours else read(at, *rest)
-    )
+    _change_after_reads(inverter, 85, reads=1)
     await steward.set("soc_ceiling", 70)
     assert inverter[LIMIT] == 70
     await steward.action("release_charge_limit")
     assert inverter[LIMIT] == 85
+
+
+async def test_a_change_just_before_a_write_of_our_own_stands(shed, inverter):
+    steward, _ = await shed(SOC_LIMIT)
+    await steward.set("soc_ceiling", 60)
+    await steward.action("lift_ceiling", duration=60)
+    _change_after_reads(inverter, 85, reads=1)
+    await steward.poll(seconds=60)
+    assert (inverter[LIMIT], steward["care_status"]) == (85, "overridden")
 
 
 async def test_a_write_that_reads_back_as_nothing_is_an_error(shed, inverter):

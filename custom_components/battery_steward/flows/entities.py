@@ -1,5 +1,6 @@
 """Ask for the sensors that make up a bank."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import asdict, replace
 
@@ -35,16 +36,16 @@ def _sensors(answers: Answers, quantities: Iterable[str]) -> dict[str, str]:
     return {name: answers[name] for name in quantities if name in answers}
 
 
-class EntitySteps(ConfigFlow):
+class EntitySteps(ConfigFlow, ABC):
     """Asks for the bank's sensors, and then for each module's."""
 
     sensors = BankSensors(sensors={})
     _to_review: tuple[ModuleSensors, ...] = ()
     """On reconfiguring, the modules that have not been shown yet."""
 
-    async def async_step_sensors_chosen(self) -> ConfigFlowResult:
+    @abstractmethod
+    async def async_sensors_chosen(self) -> ConfigFlowResult:
         """Go on once all sensors are known."""
-        raise NotImplementedError
 
     async def async_step_entities(
         self, user_input: Answers | None = None
@@ -117,7 +118,7 @@ class EntitySteps(ConfigFlow):
     async def _go_on(self, *, more: bool) -> ConfigFlowResult:
         if more and len(self.sensors.modules) < MAX_MODULES:
             return await self.async_step_module()
-        return await self.async_step_sensors_chosen()
+        return await self.async_sensors_chosen()
 
     def _module_errors(self, answers: Answers) -> dict[str, str]:
         sensors, bank = _sensors(answers, MODULE_QUANTITIES), self.sensors
