@@ -1,7 +1,7 @@
 """What the owner can do about a repair issue."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import Any, ClassVar
 
 import voluptuous as vol
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
@@ -10,16 +10,18 @@ from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
 from .control.door import Door
+from .control.steps import blocks_charging
 from .coordinator import StewardCoordinator
-from .devices.limit import Limit
 from .errors import StewardError
-from .flows.forms import Answers, number
+from .flows.forms import SWITCH, Answers, number
 from .restorer import async_get_restorer
 from .translated import async_message
 
 
 class _Repair(RepairsFlow, ABC):
     """One form, and what happens when it is sent."""
+
+    fields: ClassVar[dict[Any, Any]] = {}
 
     def __init__(self, entry_id: str, subject: str) -> None:
         self._entry_id, self.subject = entry_id, subject
@@ -31,9 +33,6 @@ class _Repair(RepairsFlow, ABC):
                 coordinator: StewardCoordinator = entry.runtime_data
                 return coordinator
         raise StewardError("stopping")
-
-    def fields(self) -> dict[Any, Any]:
-        return {}
 
     @abstractmethod
     async def mend(self, answers: Answers) -> None:
@@ -47,23 +46,23 @@ class _Repair(RepairsFlow, ABC):
     async def async_step_confirm(
         self, user_input: Answers | None = None
     ) -> RepairsFlowResult:
-        try:
-            if user_input is None:
-                issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
-                return self.async_show_form(
-                    step_id="confirm",
-                    data_schema=vol.Schema(self.fields()),
-                    description_placeholders=issue.translation_placeholders
-                    if issue
-                    else None,
-                )
-            await self.mend(user_input)
-        except StewardError as error:
-            reason = await async_message(self.hass, error)
-            return self.async_abort(
-                reason="failed", description_placeholders={"reason": reason}
-            )
-        return self.async_create_entry(data={})
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        placeholders = dict(issue.translation_placeholders or {}) if issue else {}
+        errors = {}
+        if user_input is not None:
+            try:
+                await self.mend(user_input)
+            except StewardError as error:
+                errors["base"] = "failed"
+                placeholders["reason"] = await async_message(self.hass, error)
+            else:
+                return self.async_create_entry(data={})
+        return self.async_show_form(
+            step_id="confirm",
+            data_schema=vol.Schema(self.fields),
+            errors=errors,
+            description_placeholders=placeholders,
+        )
 
 
 class _TryAgain(_Repair):
@@ -75,18 +74,17 @@ class _TryAgain(_Repair):
 
 
 class _DeclareOwnerValue(_TryAgain):
-    @property
-    def _limit(self) -> Limit:
-        for limit in self.coordinator.limits:
-            if limit.key == self.subject:
-                return limit
-        raise StewardError("limit_gone")
-
-    def fields(self) -> dict[Any, Any]:
-        return {vol.Required("value"): number(self._limit.minimum, self._limit.maximum)}
+    # The frontend would fill a required field in with 0, which blocks charging.
+    fields: ClassVar = {vol.Optional("value"): number(0, 1e6)}
 
     async def mend(self, answers: Answers) -> None:
-        self.coordinator.door.journal.records.declared[self.subject] = answers["value"]
+        coordinator, value = self.coordinator, answers.get("value", 0)
+        limit = next((x for x in coordinator.limits if x.key == self.subject), None)
+        if limit is None:
+            raise StewardError("limit_gone")
+        if blocks_charging(limit, value) or not limit.minimum <= value <= limit.maximum:
+            raise StewardError("usual_value_needed", high=limit.maximum)
+        coordinator.door.journal.records.declared[self.subject] = value
         await super().mend(answers)
 
 
@@ -103,10 +101,14 @@ class _AcceptTimeOut(_Repair):
 
 
 class _ForgetDebt(_Repair):
+    fields: ClassVar = {vol.Required("give_up", default=False): SWITCH}
+
     async def mend(self, answers: Answers) -> None:
         restorer = await async_get_restorer(self.hass)
         loan = restorer.journal.records.loans.get(self.subject)
         if loan and loan.owed:
+            if not answers["give_up"]:
+                raise StewardError("still_owed")
             await Door(restorer.journal, entry_id="").forget(self.subject)
         restorer.review()
 

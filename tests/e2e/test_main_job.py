@@ -56,6 +56,24 @@ async def test_the_owners_limit_comes_back_after_a_kill(real_hass, owner, serve)
     assert simulator.bank.soc_limit == 95
 
 
+async def test_a_closed_gate_opens_when_home_assistant_stops(real_hass, owner, serve):
+    simulator = await serve(still_bank([70], demand=-2000), models=(124,))
+
+    def charging():
+        simulator.advance(1)
+        return simulator.bank.power < -1000
+
+    entry_id = await owner.add_bank(simulator.port)
+    await owner.set_options(entry_id, "charge_limit", gate=True)
+    await owner.action("apply_storage_soc", entry_id, target_soc=60)
+    assert not charging()
+    await real_hass.stop()
+    assert charging()
+    await real_hass.start()
+    await owner.loaded(entry_id)
+    assert not charging()
+
+
 async def test_a_guest_cannot_run_an_action_that_writes(
     owner, serve, expected_complaints
 ):

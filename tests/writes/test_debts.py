@@ -46,7 +46,8 @@ async def test_the_owner_can_cancel_a_debt(home, steward, sim):
     await steward.set("soc_ceiling", 60)
     await sim.stop()
     await home.hass.config_entries.async_remove(steward.entry.entry_id)
-    await home.repair("restore_owed")
+    assert (await home.repair("restore_owed"))["errors"]
+    await home.repair("restore_owed", give_up=True)
     await sim.start()
     await home.wait_for_restorer()
     assert (sim.bank.soc_limit, home.issues) == (60, {})

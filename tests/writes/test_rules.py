@@ -129,6 +129,9 @@ async def test_a_value_that_blocks_charging_is_saved_only_by_asking(home, stewar
     with refused("owner_value_needed"):
         await steward.set("care_mode", "storage")
     assert (sim.writes, steward["care_status"]) == ([], "owner_value_needed")
+    for careless in (None, 0, 950):
+        assert (await home.repair("owner_value_needed", value=careless))["errors"]
+    assert sim.writes == []
     await home.repair("owner_value_needed", value=90)
     assert sim.bank.soc_limit == steward["storage_soc_target"]
     await steward.action("release_charge_limit")
