@@ -123,3 +123,9 @@ async def test_a_small_counter_is_not_counted_anew_after_a_zero(home, counting):
     await play(0)
     home.clock.advance(600)
     assert await play(700) == [100]
+
+
+async def test_a_leap_of_the_clock_excuses_no_leap_of_the_counter(home, counting):
+    _, _, play = await counting(357000)
+    home.clock.advance(400 * 86400)
+    assert await play(3570000, 357010) == [0, 10]

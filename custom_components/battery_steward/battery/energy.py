@@ -8,6 +8,8 @@ _WATT_SECONDS_PER_KWH = 3.6e6
 _LONGEST_SAVING_UP = 3600
 # The device counts on its own rhythm, so two close polls can straddle a whole step.
 _SHORTEST_STEP = 10
+# A day at full power is weeks of real use. Any longer gap may be a wrong clock.
+_LONGEST_STEP = 86400
 
 
 def flowed(
@@ -41,7 +43,7 @@ class Counter:
         """Take a reading, and give the kWh that it adds."""
 
         def reachable(start: float, since: float) -> bool:
-            seconds = max(now - since, _SHORTEST_STEP)
+            seconds = min(max(now - since, _SHORTEST_STEP), _LONGEST_STEP)
             most = rated_power * seconds / _WATT_SECONDS_PER_KWH
             return 0 < reading - start <= most
 

@@ -19,6 +19,8 @@ _STEPS_DOWN = (0, 0, 0, 1, 2, 12)
 _STEPS_LASTING = (1, 3, 12, 48)
 _CLOCK_ERRORS = (-400 * DAY, -2 * DAY, -3600, -90, 90, 3600, 2 * DAY, 400 * DAY)
 _WEIGHINGS = 18
+# Curves fill up over the first year, so a rise up to this is no leak.
+_LEARNED_BYTES_A_MODULE = 25_000
 
 
 class Soak:
@@ -56,8 +58,10 @@ class Soak:
             self.sizes["memory"].append(memory_held())
 
     def _judge_growth(self) -> None:
+        modules = max(len(site.plant.bank.modules) for site in self._world.sites)
         for kind, sizes in self.sizes.items():
-            if keeps_growing(sizes):
+            room = modules * _LEARNED_BYTES_A_MODULE if kind == "learning" else 0
+            if keeps_growing(sizes) and max(sizes) > room:
                 rule = Rule.MEMORY if kind == "memory" else Rule.STORAGE
                 self._world.record.violation(rule, "host", f"{kind}: {peaks(sizes)}")
 
