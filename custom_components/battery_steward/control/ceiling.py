@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -141,6 +142,9 @@ class Ceiling:
     ) -> Held:
         """Hold a target, or none. `insist` is for what the owner has just ordered."""
         self._polls += 1
+        for limit in limits:
+            with suppress(StewardError):
+                await self.door.look_back(limit, now)
         plans = [] if target is None else _plans(limits, target, self.rules)
         wanted = self._wanted(plans, bank, target or 0)
         self._give_up_unreachable_gates(limits)

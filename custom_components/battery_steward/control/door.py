@@ -8,7 +8,8 @@ from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import BadRequestError, NoAnswerError, StewardError
 from .failures import NotTakenError, OverriddenError
 from .journal import DAY, Journal, Loan, Miss, Written
-from .ownership import changes_for, yield_to_others
+from .ownership import changes_for, shows_ours, yield_to_others
+from .recent import SETTLING_SECONDS, Recent
 from .restore import Restored, is_due, restore
 from .steps import (
     Values,
@@ -23,26 +24,7 @@ from .steps import (
 
 DEFAULT_BUDGET = 12
 
-# A value that falls back this soon was not taken. Later, somebody changed it.
-_SETTLING_SECONDS = 120
 _MOST_MISSES = 3
-
-
-@dataclass
-class _Recent:
-    """What is known of a loan only until a restart."""
-
-    written_at: float | None = None
-    unread: bool = False
-    """Whether the last write has yet to be read back."""
-    quick_lapses: int = 0
-
-    def age(self, now: float) -> float:
-        return DAY if self.written_at is None else abs(now - self.written_at)
-
-    def awaits_read_back(self, now: float) -> bool:
-        """After a longer break, an odd value is more likely the owner's doing."""
-        return self.unread and self.age(now) < _SETTLING_SECONDS
 
 
 @dataclass
@@ -53,7 +35,7 @@ class Door:
     entry_id: str
     title: str = ""
     budget: int = DEFAULT_BUDGET
-    _recent: dict[str, _Recent] = field(default_factory=lambda: defaultdict(_Recent))
+    _recent: dict[str, Recent] = field(default_factory=lambda: defaultdict(Recent))
 
     @property
     def loans(self) -> dict[str, Loan]:
@@ -104,7 +86,8 @@ class Door:
             if differing(limit, steps, present):
                 present = [await read_surely(step.setting) for step in steps]
             actual = believable(limit, present[loan.main])
-            if actual is None:
+            recent = self._recent[limit.key]
+            if recent.is_passing_zero(limit, loan, actual, now) or actual is None:
                 return None
             try:
                 if self._needs_writing(limit, loan, present, now):
@@ -124,12 +107,23 @@ class Door:
                 return None
             if not (insist or is_due(loan, limit, now)):
                 return None
-            # Set points change too often for each to be journalled.
-            unsure = limit.kind is LimitKind.SET_POINT
-            unsure |= self._recent[limit.key].awaits_read_back(now)
-            restored = await restore(self.journal, limit, loan, now, unsure=unsure)
-            self._recent.pop(limit.key)
+            restored = await restore(
+                self.journal, limit, loan, self._recent[limit.key], now
+            )
+            returned = None if restored.theirs else loan
+            self._recent[limit.key] = Recent(written_at=now, returned=returned)
             return restored
+
+    async def look_back(self, limit: Limit, now: float) -> None:
+        """Owe a restore again if the device has fallen back to our value since."""
+        recent, loans = self._recent[limit.key], self.journal.records.loans
+        if (loan := recent.returned) is None or not recent.is_settling(now):
+            return
+        async with self.journal.turns[limit.device]:
+            present = [await read_surely(step.setting) for step in steps_of(limit, 0)]
+            if limit.key not in loans and shows_ours(limit, loan, present):
+                loans[limit.key], recent.returned = loan, None
+                await self.journal.try_to_save()
 
     async def forget(self, key: str) -> None:
         """Drop a loan and write nothing, because somebody else has seen to it."""
@@ -181,7 +175,7 @@ class Door:
     ) -> None:
         recent = self._recent[limit.key]
         unread, recent.unread = recent.awaits_read_back(now), False
-        yield_to_others(limit, loan, present, unread=unread)
+        yield_to_others(limit, loan, present, recent.fallback(now), unread=unread)
 
     def _needs_writing(
         self, limit: Limit, loan: Loan, present: Values, now: float
@@ -192,7 +186,7 @@ class Door:
         wrong = differing(limit, steps_of(limit, loan.limit.wanted), present)
         if not wrong:
             self._confirm(limit, loan)
-            if age >= min(_SETTLING_SECONDS, (limit.lapses_after or DAY) / 2):
+            if age >= min(SETTLING_SECONDS, (limit.lapses_after or DAY) / 2):
                 recent.quick_lapses = 0
             return limit.lapses_after is not None and age >= limit.lapses_after / 2
         self._refuse_after_misses(limit, now)
@@ -200,7 +194,7 @@ class Door:
         if actual is None or among(limit, actual, change.ours):
             # A write was cut short, or is due for another try.
             return actual is not None
-        quick = age < _SETTLING_SECONDS
+        quick = age < SETTLING_SECONDS
         recent.quick_lapses += quick
         if limit.volatile and recent.quick_lapses < _MOST_MISSES:
             return True
@@ -217,6 +211,9 @@ class Door:
             raise StewardError("limit_in_use", title=earlier.title)
         await limit.verify()
         present = [await read_surely(step.setting) for step in steps]
+        recent, value = self._recent[limit.key], present[len(limit.first)]
+        if earlier and recent.is_passing_zero(limit, earlier, value, now):
+            raise StewardError("limit_unreadable")
         declared = self.journal.records.declared.get(limit.key)
         changes = changes_for(limit, steps, present, earlier, declared)
         if earlier and not earlier.owed:
@@ -253,6 +250,7 @@ class Door:
         now: float,
     ) -> None:
         recent = self._recent[limit.key]
+        recent.before, recent.returned = present, None
         due = set(differing(limit, steps, present))
         for index in sorted(due | {loan.main} if limit.lapses_after else due):
             step = steps[index]

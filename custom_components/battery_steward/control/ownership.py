@@ -1,12 +1,13 @@
 """Whose value a device shows: the owner's to keep, ours, or somebody else's."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 
 from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import StewardError
 from .failures import OverriddenError, OwnerValueNeededError
 from .journal import Change, Loan
-from .steps import Values, among, believable, blocks_charging, differing
+from .steps import Values, among, believable, blocks_charging, differing, same
 
 
 def changes_for(
@@ -26,7 +27,8 @@ def changes_for(
     in_force = set(differing(limit, steps, present)) <= {main}
     if earlier:
         owners = _still_owed(limit, earlier, owners)
-    elif in_force and blocks_charging(limit, value):
+    is_new = earlier is None or owners[main] != earlier.limit.owner
+    if is_new and in_force and blocks_charging(limit, value):
         if declared is None:
             raise OwnerValueNeededError(limit, value)
         owners[main] = declared
@@ -45,17 +47,31 @@ def _still_owed(limit: Limit, loan: Loan, present: Values) -> list[float | None]
     ]
 
 
-def yield_to_others(limit: Limit, loan: Loan, present: Values, *, unread: bool) -> None:
+def yield_to_others(
+    limit: Limit, loan: Loan, present: Values, fallback: Values, *, unread: bool
+) -> None:
     """End a loan if the device shows what neither we nor a reset can have set.
 
     With `unread`, this is the first look since a write, and so our own read-back.
     """
     after_reset = limit.maximum if limit.volatile else None
-    for change, actual in zip(loan.changes, present, strict=True):
+    for change, actual, before in zip_longest(loan.changes, present, fallback):
         if actual is None or change.owner is None:
             continue
         if unread:
             change.ours = [change.wanted, actual]
-        elif not among(limit, actual, [*change.ours, change.owner, after_reset]):
+        elif not among(
+            limit, actual, [*change.ours, change.owner, before, after_reset]
+        ):
             loan.owed = True
             raise OverriddenError(change.wanted, actual)
+
+
+def shows_ours(limit: Limit, loan: Loan, present: Values) -> bool:
+    """Say whether any setting has a value of ours in place of the owner's."""
+    return any(
+        change.owner is not None
+        and among(limit, actual, change.ours)
+        and not same(limit, actual, change.owner)
+        for change, actual in zip(loan.changes, present, strict=True)
+    )

@@ -6,6 +6,7 @@ from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import StewardError
 from .failures import NotTakenError
 from .journal import Change, Journal, Loan, Written
+from .recent import Recent
 from .steps import (
     among,
     believable,
@@ -39,14 +40,17 @@ def is_due(loan: Loan, limit: Limit, now: float) -> bool:
 
 
 async def restore(
-    journal: Journal, limit: Limit, loan: Loan, now: float, *, unsure: bool
+    journal: Journal, limit: Limit, loan: Loan, recent: Recent, now: float
 ) -> Restored:
-    """Undo our changes, last first. With `unsure`, any value counts as ours."""
+    """Undo our changes, last first."""
     loan.owed = True
+    for change, before in zip(loan.changes, recent.fallback(now), strict=False):
+        if before is not None and before not in change.ours:
+            change.ours.append(before)
     await journal.try_to_save()
     await limit.verify()
     steps = steps_of(limit, 0)
-    attempt = _Attempt(journal, limit, loan, now, unsure)
+    attempt = _Attempt(journal, limit, loan, recent, now)
     try:
         for step, change in reversed([*zip(steps, loan.changes, strict=True)]):
             value = await attempt.undo(step, change)
@@ -63,8 +67,8 @@ class _Attempt:
     journal: Journal
     limit: Limit
     loan: Loan
+    recent: Recent
     now: float
-    unsure: bool
     counted: bool = False
 
     async def undo(self, step: ModeStep, change: Change) -> float | None:
@@ -74,12 +78,18 @@ class _Attempt:
             return None
         present = await read_surely(setting)
         if change is self.loan.limit:
-            present = believable(limit, present)
+            doubted = self.recent.is_passing_zero(limit, self.loan, present, self.now)
+            present = None if doubted else believable(limit, present)
         if present is None:
             if step.optional:
                 return None
             raise StewardError("limit_unreadable")
-        ours = self.unsure or among(limit, present, change.ours)
+        ours = (
+            among(limit, present, change.ours)
+            or self.recent.awaits_read_back(self.now)
+            # Set points change too often for each to be journalled.
+            or limit.kind is LimitKind.SET_POINT
+        )
         if same(limit, present, owner) or not ours:
             return present
         await self._record(owner)

@@ -55,6 +55,17 @@ def _stand_in(place: int) -> int:
     return ord("X") << 8 | ord("a") + place % 23
 
 
+async def _past_busy[T](request: Callable[[], Awaitable[T]]) -> T:
+    for pause in _BUSY_PAUSES:
+        try:
+            return await request()
+        except ModbusExceptionError as error:
+            if error.exception_code not in _PASSING_EXCEPTIONS:
+                raise
+        await asyncio.sleep(pause)
+    return await request()
+
+
 @contextmanager
 def explaining_link_errors() -> Iterator[None]:
     """Turn the library's errors, which name the host, into the owner's."""
@@ -151,17 +162,15 @@ class Unit:
 
     async def read(self, table: Table, address: int, count: int) -> list[int]:
         """Read a block, asking again if the device is only busy."""
-        for pause in _BUSY_PAUSES:
-            try:
-                return await self._read_linked(table, address, count)
-            except ModbusExceptionError as error:
-                if error.exception_code not in _PASSING_EXCEPTIONS:
-                    raise
-            await asyncio.sleep(pause)
-        return await self._read_linked(table, address, count)
+        return await _past_busy(lambda: self._read_linked(table, address, count))
 
     async def write(self, address: int, words: list[int], *, function_16: bool) -> None:
-        """Write once. Whether it took is for the caller to read back."""
+        """Write, again only if refused as busy. The caller has to read it back."""
+        await _past_busy(lambda: self._write(address, words, function_16=function_16))
+
+    async def _write(
+        self, address: int, words: list[int], *, function_16: bool
+    ) -> None:
         wire = self.wire_addresses(address, 1)[0]
         timeout = self._timeout("holding", [wire])
         if len(words) == 1 and not function_16:
