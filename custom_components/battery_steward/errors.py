@@ -21,6 +21,10 @@ class NoAnswerError(StewardError):
     """The device cannot be reached now."""
 
 
+class BusyError(StewardError):
+    """The device has refused a write, for a reason that may soon pass."""
+
+
 class OtherDeviceError(StewardError):
     """The device at this address is not the one that was set up."""
 

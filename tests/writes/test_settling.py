@@ -98,9 +98,14 @@ async def test_what_the_owner_sets_after_a_release_stands(
     assert inverter[LIMIT] == value
 
 
-async def test_a_device_that_is_busy_once_is_asked_again(shed, inverter):
+@pytest.mark.parametrize(("recovers", "limit"), [(True, 60), (False, 95)])
+async def test_a_busy_device_is_asked_once_more(home, shed, inverter, recovers, limit):
     steward, sim = await shed(SOC_LIMIT)
-    codes = iter([4, None])
-    sim.before_write = lambda _: setattr(sim.faults, "refuse_writes", next(codes))
-    await steward.set("soc_ceiling", 60)
-    assert inverter[LIMIT] == 60
+    sim.faults.refuse_writes = 4
+    with refused("write_refused"):
+        await steward.set("soc_ceiling", 60)
+    if recovers:
+        sim.faults.refuse_writes = None
+    await steward.poll(5)
+    assert (inverter[LIMIT], len(sim.writes)) == (limit, 2)
+    assert ("write_not_taken" in home.issues) != recovers

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 
 from ..devices.limit import Limit, LimitKind, ModeStep
-from ..errors import BadRequestError, NoAnswerError, StewardError
+from ..errors import BadRequestError, BusyError, NoAnswerError, StewardError
 from .failures import NotTakenError, OverriddenError
 from .journal import DAY, Journal, Loan, Miss, Written
 from .ownership import changes_for, shows_ours, yield_to_others
@@ -151,7 +151,9 @@ class Door:
 
     def _refuse_after_misses(self, limit: Limit, now: float) -> None:
         miss = self.journal.records.misses.get(limit.key)
-        if miss and (miss.count >= _MOST_MISSES or abs(now - miss.at) < DAY):
+        if miss is None or miss.count == 0:
+            return
+        if miss.count >= _MOST_MISSES or abs(now - miss.at) < DAY:
             raise NotTakenError("write_not_taken", miss.requested, miss.actual)
 
     def _missed(
@@ -266,7 +268,10 @@ class Door:
             if refusal or not same(limit, actual, step.value):
                 if actual is not None:
                     loan.changes[index].ours = [loan.changes[index].wanted, actual]
-                missed = self._missed(limit, step.value, actual, now, 1)
+                # A device that is busy for the first time is asked at the next poll.
+                first = limit.key not in self.journal.records.misses
+                weight = 0 if first and isinstance(refusal, BusyError) else 1
+                missed = self._missed(limit, step.value, actual, now, weight)
                 raise refusal or missed
         self._confirm(limit, loan)
 

@@ -24,7 +24,7 @@ type Table = Literal["holding", "input"]
 
 NO_SUCH_UNIT = (0x0A, 0x0B)
 
-_PASSING_EXCEPTIONS = (4, 5, 6)
+PASSING_EXCEPTIONS = (4, 5, 6)
 _BUSY_PAUSES = (0, 0.2)
 # A device that takes one client needs a moment to notice that the last one left.
 _RECONNECT_PAUSES = (0.5, 1.5)
@@ -53,17 +53,6 @@ async def _sleep_until(moment: float) -> None:
 def _stand_in(place: int) -> int:
     """Give an X and a letter, so that a replay can still tell its modules apart."""
     return ord("X") << 8 | ord("a") + place % 23
-
-
-async def _past_busy[T](request: Callable[[], Awaitable[T]]) -> T:
-    for pause in _BUSY_PAUSES:
-        try:
-            return await request()
-        except ModbusExceptionError as error:
-            if error.exception_code not in _PASSING_EXCEPTIONS:
-                raise
-        await asyncio.sleep(pause)
-    return await request()
 
 
 @contextmanager
@@ -162,15 +151,17 @@ class Unit:
 
     async def read(self, table: Table, address: int, count: int) -> list[int]:
         """Read a block, asking again if the device is only busy."""
-        return await _past_busy(lambda: self._read_linked(table, address, count))
+        for pause in _BUSY_PAUSES:
+            try:
+                return await self._read_linked(table, address, count)
+            except ModbusExceptionError as error:
+                if error.exception_code not in PASSING_EXCEPTIONS:
+                    raise
+            await asyncio.sleep(pause)
+        return await self._read_linked(table, address, count)
 
     async def write(self, address: int, words: list[int], *, function_16: bool) -> None:
-        """Write, again only if refused as busy. The caller has to read it back."""
-        await _past_busy(lambda: self._write(address, words, function_16=function_16))
-
-    async def _write(
-        self, address: int, words: list[int], *, function_16: bool
-    ) -> None:
+        """Write once. Whether it took is for the caller to read back."""
         wire = self.wire_addresses(address, 1)[0]
         timeout = self._timeout("holding", [wire])
         if len(words) == 1 and not function_16:

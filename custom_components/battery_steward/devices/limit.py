@@ -10,8 +10,8 @@ from modbus_connection.decode import decode_int16
 from modbus_connection.model import RegisterField
 from modbus_connection.model.fields import PackedBitsField
 
-from ..errors import NoAnswerError, StewardError
-from .bus import NO_SUCH_UNIT, Unit, explaining_link_errors
+from ..errors import BusyError, NoAnswerError, StewardError
+from .bus import NO_SUCH_UNIT, PASSING_EXCEPTIONS, Unit, explaining_link_errors
 
 
 class LimitKind(StrEnum):
@@ -104,7 +104,8 @@ class RegisterSetting:
                 if error.exception_code in NO_SUCH_UNIT:
                     raise
                 code = int(error.exception_code or 0)
-                raise StewardError("write_refused", value=value, code=code) from error
+                kind = BusyError if code in PASSING_EXCEPTIONS else StewardError
+                raise kind("write_refused", value=value, code=code) from error
 
     async def _encoded(self, value: float) -> list[int]:
         register, exponent = self.register, await self._exponent(twice=True)
