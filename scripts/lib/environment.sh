@@ -4,6 +4,9 @@
 
 cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 
+# Home Assistant's own integrations that the end-to-end tests run beside ours.
+PEERS=(solaredge_modbus fronius sofar e3dc bluetti_modbus goodwe)
+
 find_uv() {
   command -v uv && return
   local home=$PWD/.venv/uv
@@ -44,7 +47,7 @@ ensure_environment() {
       "$uv" pip install --quiet --python "$home" --constraints "$constraints" -r -
   }
   install_for modbus frontend recorder energy file_upload
-  if [[ $name == hass ]]; then install_for --defaults; fi
+  if [[ $name == hass ]]; then install_for --defaults "${PEERS[@]}"; fi
   echo "$recipe" >"$home/recipe"
 }
 
