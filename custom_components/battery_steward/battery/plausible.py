@@ -23,6 +23,7 @@ PLAUSIBLE: Mapping[str, tuple[float, float]] = {
     "max_discharge_current": (0, 5000),
     "max_charge_power": (0, 1e6),
     "max_discharge_power": (0, 1e6),
+    "cycles": (0, 30000),
     "cutoff_soc": (0, 90),
     "reserve_soc": (0, 100),
 }

@@ -12,9 +12,55 @@ class Topology(StrEnum):
     INDEPENDENT = "independent"
 
 
+class AlarmKind(StrEnum):
+    """What an alarm is about, in terms that hold for every device."""
+
+    CELL_OVERVOLTAGE = "cell_overvoltage"
+    PACK_OVERVOLTAGE = "pack_overvoltage"
+    CELL_UNDERVOLTAGE = "cell_undervoltage"
+    PACK_UNDERVOLTAGE = "pack_undervoltage"
+    LOW_SOC = "low_soc"
+    CELL_IMBALANCE = "cell_imbalance"
+    CELL_FAULT = "cell_fault"
+    OVERCURRENT = "overcurrent"
+    SHORT_CIRCUIT = "short_circuit"
+    HIGH_TEMPERATURE = "high_temperature"
+    LOW_TEMPERATURE = "low_temperature"
+    INSULATION = "insulation"
+    COMMUNICATION = "communication"
+    HARDWARE = "hardware"
+    """A failed switch, fuse, sensor or circuit of the BMS."""
+    OTHER = "other"
+
+    @property
+    def ends_charge(self) -> bool:
+        """Say whether a sound battery raises it when it is full."""
+        return self in (AlarmKind.CELL_OVERVOLTAGE, AlarmKind.PACK_OVERVOLTAGE)
+
+    @property
+    def ends_discharge(self) -> bool:
+        """Say whether a sound battery raises it when it is empty."""
+        return self in (
+            AlarmKind.CELL_UNDERVOLTAGE,
+            AlarmKind.PACK_UNDERVOLTAGE,
+            AlarmKind.LOW_SOC,
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Alarm:
+    """A warning or a tripped protection that a device reports."""
+
+    kind: AlarmKind
+    tripped: bool = False
+    """True for a protection or fault that has stopped the current."""
+    name: str = ""
+    """Where the device shows it, such as "register 10 bit 6", or its own text."""
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Readings:
-    """What can be said of a module and of a whole bank alike."""
+    """The quantities that a module and a whole bank both have."""
 
     soc: float | None = None
     soh: float | None = None
@@ -33,6 +79,12 @@ class Readings:
     max_discharge_current: float | None = None
     max_charge_power: float | None = None
     max_discharge_power: float | None = None
+    cycles: float | None = None
+    """The BMS's own count. A bank's is that of its most used module."""
+    cell_voltages: tuple[float, ...] = ()
+    """Every cell, from cell 1 on. Empty unless the device gives them all."""
+    alarms: tuple[Alarm, ...] | None = None
+    """None if the device does not report alarms. A bank's include its modules'."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -52,7 +104,7 @@ class Module(Readings):
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Bank(Readings):
-    """One battery, as its owner thinks of it."""
+    """A whole battery: its totals and its modules."""
 
     topology: Topology
     modules: tuple[Module, ...]
@@ -62,6 +114,12 @@ class Bank(Readings):
     """What is kept back for a power cut."""
     cell_side_voltage: bool = True
     """False where voltages are those of a converter's bus, not of the cells."""
+
+    @property
+    def own_alarms(self) -> tuple[Alarm, ...]:
+        """Give the alarms that belong to no module."""
+        of_modules = {alarm for m in self.modules for alarm in m.alarms or ()}
+        return tuple(alarm for alarm in self.alarms or () if alarm not in of_modules)
 
     @property
     def usable_capacity(self) -> float | None:

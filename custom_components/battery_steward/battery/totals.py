@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 from statistics import fmean
 from typing import Any
 
-from .snapshot import Bank, Readings, Topology
+from .snapshot import Alarm, Bank, Readings, Topology
 
 _ALWAYS_SUMMED = (
     "power",
@@ -57,18 +58,26 @@ def _weighted_mean(parts: Sequence[Readings], quantity: str) -> float | None:
     return fmean([getattr(part, quantity) for part in known], capacities(known))
 
 
-def combined(parts: Sequence[Readings], topology: Topology) -> dict[str, float | None]:
+def all_alarms(parts: Iterable[Readings]) -> tuple[Alarm, ...] | None:
+    """Give each of the parts' alarms once, or None if no part reports alarms."""
+    reported = [part.alarms for part in parts if part.alarms is not None]
+    return tuple(dict.fromkeys(chain(*reported))) if reported else None
+
+
+def combined(parts: Sequence[Readings], topology: Topology) -> dict[str, Any]:
     """Give the readings of these parts taken together."""
 
     def each(quantity: str) -> list[float | None]:
         return [getattr(part, quantity) for part in parts]
 
-    readings = {quantity: total(each(quantity)) for quantity in _ALWAYS_SUMMED}
+    readings: dict[str, Any] = {q: total(each(q)) for q in _ALWAYS_SUMMED}
     readings |= {
         "soc": _weighted_mean(parts, "soc"),
         "temperature": over_known(fmean, each("temperature")),
         "cell_voltage_min": over_known(min, each("cell_voltage_min")),
         "cell_voltage_max": over_known(max, each("cell_voltage_max")),
+        "cycles": over_known(max, each("cycles")),
+        "alarms": all_alarms(parts),
     }
     if topology is Topology.SERIES:
         readings["soh"] = over_known(min, each("soh"))
@@ -96,4 +105,5 @@ def with_totals(bank: Bank, reported: Mapping[str, object] | None = None) -> Ban
     }
     # The lower of the two, because too high an SOH leaves the owner short.
     filled["soh"] = over_known(min, (bank.soh, derived["soh"]))
+    filled["alarms"] = all_alarms((bank, *bank.modules))
     return replace(bank, **filled)

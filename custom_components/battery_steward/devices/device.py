@@ -13,7 +13,9 @@ from .limit import Limit
 MAX_MODULES = 256
 MODULES_IN_ONE_STEP = 32
 """How many are worked out before the event loop gets a turn."""
-QUANTITIES = tuple(field.name for field in fields(Readings))
+_LISTS = ("cell_voltages", "alarms")
+QUANTITIES = tuple(field.name for field in fields(Readings) if field.name not in _LISTS)
+"""The readings that are single numbers."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,6 +58,13 @@ def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
     readings: dict[str, Any] = dict.fromkeys(QUANTITIES)
     for name in readings.keys() & values.keys():
         readings[name] = plausible(name, values[name])
+    readings["alarms"] = values.get("alarms")
+    cells = tuple(values.get("cell_voltages") or ())
+    whole = all(plausible("cell_voltage_min", cell) for cell in cells)
+    readings["cell_voltages"] = cells if whole else ()
+    if cells and whole:
+        readings["cell_voltage_min"] = min(cells)
+        readings["cell_voltage_max"] = max(cells)
     voltage, current = readings["voltage"], readings["current"]
     if readings["power"] is None and voltage is not None and current is not None:
         readings["power"] = plausible("power", voltage * current)
@@ -94,7 +103,7 @@ def identified(modules: Sequence[Module]) -> tuple[Module, ...]:
 
 def as_one_module(bank: Readings, module_id: str, name: str) -> Module:
     """Let a whole battery stand as a module."""
-    readings = {quantity: getattr(bank, quantity) for quantity in QUANTITIES}
+    readings = {name: getattr(bank, name) for name in (*QUANTITIES, *_LISTS)}
     return Module(id=module_id, address=module_id, name=name, **readings)
 
 
