@@ -1,0 +1,1 @@
+"""Simulated devices that Home Assistant's own integrations accept."""
