@@ -7,10 +7,8 @@ from statistics import fmean, median
 from ..snapshot import Bank, Module, Topology
 from .estimator import Cell
 from .pack import Share
-from .tracker import Estimate, Tracker
+from .tracker import CERTAIN_SOH, Estimate, Tracker
 
-CERTAIN_SOH = 6
-"""The largest uncertainty, in points, at which the storage target goes by an SOH."""
 _SPARE_TRACKERS = 16
 _BEHIND, _CAUGHT_UP = 5, 3
 

@@ -12,6 +12,8 @@ from .estimator import Cell, Estimator
 from .pack import CellCount, Share, rated_capacity, sample_of
 from .pairs import Pairs
 
+CERTAIN_SOH = 6
+"""The largest uncertainty, in points, at which anything is decided by an SOH."""
 # Some BMSs give their own idea of the capacity as the rating, which moves a little.
 _SAME_RATING = 0.1
 # What was learned over months is not given up for a few garbled polls.
@@ -32,6 +34,13 @@ class Estimate(NamedTuple):
     resistance: float | None
     """Ohms, at the present temperature."""
     resistance_uncertainty: float | None
+    soh_at_least: float | None = None
+    """A lower bound, from the charge that was seen to flow."""
+
+    @property
+    def soh_certain(self) -> bool:
+        """Whether the SOH is certain enough to judge the module by."""
+        return self.soh_uncertainty is not None and self.soh_uncertainty <= CERTAIN_SOH
 
 
 @dataclass(slots=True)
