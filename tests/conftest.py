@@ -9,7 +9,7 @@ from homeassistant.util.file import WriteError
 from hypothesis import HealthCheck, settings
 
 from custom_components.battery_steward.control import steps
-from custom_components.battery_steward.sources import number_limit
+from custom_components.battery_steward.sources import entity_controls
 from tests.rig import Clock, Home
 from tools.simulator import Simulator, SunSpecUnit, still_bank
 
@@ -44,7 +44,7 @@ async def home(
     """Give a Home Assistant that can have banks added, and simulators to serve them."""
     hass.config.config_dir = str(tmp_path)
     monkeypatch.setattr(steps, "READ_BACK_PAUSES", (0, 0))
-    monkeypatch.setattr(number_limit, "SECONDS_TO_SHOW", 0.05)
+    monkeypatch.setattr(entity_controls, "SECONDS_TO_SHOW", 0.05)
     async with AsyncExitStack() as simulators:
         home = Home(hass, hass_storage, clock, simulators)
         yield home

@@ -178,7 +178,7 @@ class Home:
         await self.hass.async_block_till_done(wait_background_tasks=True)
         on_disk = deepcopy(self.storage)
         for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
-            entry.runtime_data._stopped = True  # noqa: SLF001
+            entry.runtime_data.coordinator.stopped = True
         await self.unload_all()
         self.storage.clear()
         self.storage.update(on_disk)
@@ -222,7 +222,7 @@ class Steward:
             self.home.clock.advance(seconds)
             for sim in self.home.sims:
                 sim.advance(seconds)
-            await self.entry.runtime_data.async_refresh()
+            await self.entry.runtime_data.coordinator.async_refresh()
             await self.hass.async_block_till_done()
 
     def entity_ids(self, key):

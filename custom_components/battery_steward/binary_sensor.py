@@ -10,9 +10,9 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import StewardConfigEntry
-from .sensors.module import advice_for, can_be_joined
-from .sensors.reading import Pacer, ReadingEntity, add_when_given
+from .models import StewardConfigEntry
+from .sensor.module import advice_for, can_be_joined
+from .sensor.reading import ReadingEntity, UpdateQueue, add_when_given
 
 PARALLEL_UPDATES = 0
 
@@ -25,14 +25,14 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add one for each module of a parallel bank."""
-    coordinator = entry.runtime_data
+    runtime = entry.runtime_data
     await add_when_given(
-        coordinator,
+        runtime,
         async_add_entities,
         of_modules=True,
         descriptions=[_CONNECTABLE],
-        given=lambda _, module: bool(module and can_be_joined(coordinator, module)),
-        make=partial(Connectable, coordinator, Pacer(coordinator)),
+        given=lambda _, module: bool(module and can_be_joined(runtime, module)),
+        make=partial(Connectable, runtime, UpdateQueue(hass, entry)),
     )
 
 
@@ -43,7 +43,7 @@ class Connectable(ReadingEntity, BinarySensorEntity):
     def read(self) -> object:
         if (module := self.module) is None:
             return None
-        advice = advice_for(self.coordinator)
+        advice = advice_for(self.runtime)
         self._attr_is_on = advice.connectable(module.name)
         self._attr_extra_state_attributes = {"isolated": module.name in advice.isolated}
         return self.is_on, self.extra_state_attributes

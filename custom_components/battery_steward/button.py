@@ -6,8 +6,8 @@ from homeassistant.components.button import ButtonEntity, ButtonEntityDescriptio
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import StewardConfigEntry
 from .entity import CareEntity
+from .models import StewardConfigEntry
 
 PARALLEL_UPDATES = 1
 
@@ -28,5 +28,5 @@ class FullChargeButton(CareEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        async with self.order() as (care, now):
+        async with self.command() as (care, now):
             await care.start_full_charge(now)

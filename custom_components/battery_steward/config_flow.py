@@ -10,7 +10,6 @@ from homeassistant.config_entries import (
     ConfigFlowResult,
 )
 from homeassistant.core import callback
-from homeassistant.util import dt as dt_util
 
 from .battery.snapshot import Bank
 from .const import DOMAIN
@@ -21,11 +20,12 @@ from .flows.detection import DetectionSteps
 from .flows.entities import EntitySteps
 from .flows.forms import SWITCH, Answers
 from .flows.options import StewardOptionsFlow
-from .records import rebuilt, stored
-from .settings import Address, LimitSource, Settings
+from .helpers import plain, sentence, timestamp
 from .sources.entities import BankSensors, EntityDevice, is_of_entities
-from .storage import async_get_journal
-from .translated import async_sentence, plain
+from .storage.addresses import Address
+from .storage.coding import from_dict, to_dict
+from .storage.options import LimitSource, Options
+from .storage.store import async_get_journal
 
 
 class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
@@ -64,15 +64,15 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
         name = name_of(found.nameplate)
         if user_input is not None:
             link = {"dedicated_link": True} if found.dedicated else {}
-            return self._create(stored(found.address), user_input | link, name)
-        sentence, figures = reach_of(found.ceilings)
+            return self._create(to_dict(found.address), user_input | link, name)
+        key, figures = reach_of(found.ceilings)
         return self.async_show_form(
             step_id="battery",
             data_schema=battery_form(name, found.bank, has_limit=bool(found.ceilings)),
             description_placeholders={
                 "device": plain(name),
                 "modules": str(len(found.bank.modules)),
-                "limit": await async_sentence(self.hass, sentence, **figures),
+                "limit": sentence(self.hass, key, **figures),
             },
             last_step=True,
         )
@@ -81,8 +81,8 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
     async def async_sensors_chosen(self) -> ConfigFlowResult:
         if self.source == SOURCE_RECONFIGURE:
             entry = self._get_reconfigure_entry()
-            return self.async_update_reload_and_abort(entry, data=stored(self.sensors))
-        self._async_abort_entries_match(stored(self.sensors))
+            return self.async_update_reload_and_abort(entry, data=to_dict(self.sensors))
+        self._async_abort_entries_match(to_dict(self.sensors))
         return await self.async_step_entity_battery()
 
     async def async_step_entity_battery(
@@ -90,11 +90,11 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Ask for what sensors do not tell."""
         if user_input is not None:
-            return self._create(stored(self.sensors), user_input, "Battery")
+            return self._create(to_dict(self.sensors), user_input, "Battery")
         bank: Bank | None
         try:
             device = EntityDevice(self.hass, self.sensors)
-            bank = await device.read(dt_util.utcnow().timestamp())
+            bank = await device.read(timestamp())
         except StewardError:
             bank = None
         return self.async_show_form(
@@ -116,14 +116,14 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
         """Ask again for the address, or for the sensors."""
         entry = self._get_reconfigure_entry()
         if is_of_entities(entry.data):
-            self.sensors = rebuilt(BankSensors, entry.data)
+            self.sensors = from_dict(BankSensors, entry.data)
             return await self.async_step_entities()
         return await self.async_ask_address(
             "reconfigure",
             user_input,
             then="moved",
             suggested=entry.data,
-            dedicated=Settings.of(entry.options).dedicated_link,
+            dedicated=Options.of(entry.options).dedicated_link,
         )
 
     async def async_step_moved(
@@ -131,7 +131,7 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
     ) -> ConfigFlowResult:
         """Take the new address, if it is the same battery."""
         entry, address = self._get_reconfigure_entry(), self.found.address
-        before = rebuilt(Address, entry.data)
+        before = from_dict(Address, entry.data)
         if address.identity != before.identity and is_set_up(self.hass, address):
             return self.async_abort(reason="already_configured")
         if before.serial is not None and address.serial != before.serial:
@@ -168,6 +168,6 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
         return self.async_update_reload_and_abort(
             entry,
             unique_id=address.identity,
-            data=stored(address),
+            data=to_dict(address),
             options={**entry.options, **link},
         )

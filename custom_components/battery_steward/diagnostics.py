@@ -8,9 +8,9 @@ from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 
 from .battery.snapshot import Bank
-from .coordinator import StewardConfigEntry, StewardCoordinator
 from .devices.limit import Limit
-from .records import stored
+from .models import RuntimeData, StewardConfigEntry
+from .storage.coding import to_dict
 
 # A module's id can be its serial, and the owner's title can be anything.
 _PRIVATE = {"host", "serial", "identity", "device", "id", "module", "title"}
@@ -26,31 +26,29 @@ async def async_get_config_entry_diagnostics(
     return async_redact_data(report, _PRIVATE)
 
 
-def _of_running(coordinator: StewardCoordinator) -> dict[str, Any]:
-    care, records = coordinator.care, coordinator.door.journal.records
-    bank: Bank | None = coordinator.data.bank if coordinator.data else None
-    captures = [
-        {"units": bus.capture()} for bus in coordinator.source.links.buses.values()
-    ]
+def _of_running(runtime: RuntimeData) -> dict[str, Any]:
+    care, records = runtime.care, runtime.care.door.journal.records
+    bank: Bank | None = runtime.poll.bank if runtime.poll else None
+    captures = [{"units": bus.capture()} for bus in runtime.source.links.buses.values()]
     return {
-        "failure": coordinator.failure and coordinator.failure.key,
-        "nameplate": asdict(coordinator.source.nameplate),
-        "bank": bank and stored(bank),
-        "care": {"status": care.status.value, **stored(care.state)},
-        "energy": dict(coordinator.memory.data.energy.totals),
-        "limits": [_of_limit(coordinator, limit) for limit in coordinator.limits],
+        "failure": runtime.coordinator.failure and runtime.coordinator.failure.key,
+        "nameplate": asdict(runtime.source.nameplate),
+        "bank": bank and to_dict(bank),
+        "care": {"status": care.status.value, **to_dict(care.state)},
+        "energy": dict(runtime.store.data.energy.totals),
+        "limits": [_of_limit(runtime, limit) for limit in runtime.source.limits],
         "writes": [
-            stored(written)
-            for written in records.log.get(coordinator.door.entry_id, ())
+            to_dict(written)
+            for written in records.log.get(runtime.care.door.entry_id, ())
         ],
-        "learning": coordinator.learning.diagnostics(),
+        "learning": runtime.analysis.estimation.diagnostics(),
         "capture": captures[0] if captures else None,
         "further_captures": captures[1:],
     }
 
 
-def _of_limit(coordinator: StewardCoordinator, limit: Limit) -> dict[str, Any]:
-    records = coordinator.door.journal.records
+def _of_limit(runtime: RuntimeData, limit: Limit) -> dict[str, Any]:
+    records = runtime.care.door.journal.records
     loan, miss = records.loans.get(limit.key), records.misses.get(limit.key)
     return {
         "kind": limit.kind.value,
@@ -58,7 +56,7 @@ def _of_limit(coordinator: StewardCoordinator, limit: Limit) -> dict[str, Any]:
         "step": limit.step,
         "volatile": limit.volatile,
         "lapses_after": limit.lapses_after,
-        "loan": loan and stored(loan),
-        "miss": miss and stored(miss),
+        "loan": loan and to_dict(loan),
+        "miss": miss and to_dict(miss),
         "stored_writes_in_24_hours": len(records.spent.get(limit.device, ())),
     }

@@ -4,7 +4,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import override
 
-from homeassistant.core import callback
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.entity import EntityDescription
@@ -12,49 +13,50 @@ from homeassistant.helpers.update_coordinator import CoordinatorEntity
 
 from .battery.snapshot import Module
 from .const import DOMAIN
-from .control.care import Care
-from .coordinator import StewardConfigEntry, StewardCoordinator
-from .translated import translating_errors
+from .control.controller import CeilingController
+from .coordinator import StewardCoordinator
+from .helpers import translating_errors
+from .models import RuntimeData, StewardConfigEntry
 
 _NUMBERED = "Module "
 
 
-def identifier_of(entry: StewardConfigEntry, module_id: str | None = None) -> str:
+def identifier_of(entry: ConfigEntry, module_id: str | None = None) -> str:
     """Name the device of a bank or of a module. Unique ids begin with this."""
     return entry.entry_id if module_id is None else f"{entry.entry_id}_{module_id}"
 
 
-def module_id_of(entry: StewardConfigEntry, device: dr.AnyDeviceEntry) -> str | None:
+def module_id_of(entry: ConfigEntry, device: dr.AnyDeviceEntry) -> str | None:
     """Say which module a device is, unless it is the bank."""
     prefix = identifier_of(entry, "")
     names = (name for _, name in device.identifiers if name.startswith(prefix))
     return next((name.removeprefix(prefix) for name in names), None)
 
 
-class DeviceKeeper:
-    """Registers the bank and its modules, and follows their names and firmware."""
+class DeviceRegistrar:
+    """The keeper of a bank's and its modules' entries in the device registry."""
 
-    def __init__(self, coordinator: StewardCoordinator) -> None:
-        self._coordinator = coordinator
+    def __init__(self, hass: HomeAssistant, entry: StewardConfigEntry) -> None:
+        self._hass, self._entry = hass, entry
         self._registered: object = None
 
     @callback
     def update(self) -> None:
         """Register whatever has changed."""
-        coordinator = self._coordinator
-        entry, nameplate = coordinator.config_entry, coordinator.source.nameplate
-        modules = list(coordinator.data.modules.values()) if coordinator.data else []
+        entry, runtime = self._entry, self._entry.runtime_data
+        nameplate = runtime.source.nameplate
+        modules = list(runtime.poll.modules.values()) if runtime.poll else []
         present = nameplate, [(module.id, module.name) for module in modules]
         if present == self._registered:
             return
         self._registered = present
-        registry = dr.async_get(coordinator.hass)
+        registry = dr.async_get(self._hass)
         bank = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={(DOMAIN, identifier_of(entry))},
             name=entry.title,
         )
-        if coordinator.data:
+        if runtime.poll:
             registry.async_update_device(
                 bank.id,
                 manufacturer=nameplate.manufacturer,
@@ -85,14 +87,15 @@ class StewardEntity(CoordinatorEntity[StewardCoordinator]):
 
     def __init__(
         self,
-        coordinator: StewardCoordinator,
+        runtime: RuntimeData,
         description: EntityDescription,
         module_id: str | None = None,
     ) -> None:
-        super().__init__(coordinator)
+        super().__init__(runtime.coordinator)
+        self.runtime = runtime
         self.entity_description = description
         self._module_id = module_id
-        identifier = identifier_of(coordinator.config_entry, module_id)
+        identifier = identifier_of(runtime.coordinator.config_entry, module_id)
         self._attr_translation_key = description.key
         self._attr_unique_id = f"{identifier}_{description.key}"
         self._attr_device_info = dr.DeviceInfo(identifiers={(DOMAIN, identifier)})
@@ -100,7 +103,7 @@ class StewardEntity(CoordinatorEntity[StewardCoordinator]):
     @property
     def module(self) -> Module | None:
         """Give the entity's module, while it answers."""
-        poll = self.coordinator.data
+        poll = self.runtime.poll
         module = poll.modules.get(self._module_id or "") if poll else None
         return module if module and module.online else None
 
@@ -111,7 +114,7 @@ class StewardEntity(CoordinatorEntity[StewardCoordinator]):
 
 
 class CareEntity(StewardEntity):
-    """Shows or sets what we hold ourselves, and so works while the battery sleeps."""
+    """An entity of our own state, which is available while the battery sleeps."""
 
     @property
     @override
@@ -119,8 +122,10 @@ class CareEntity(StewardEntity):
         return True
 
     @asynccontextmanager
-    async def order(self, *, poll: bool = True) -> AsyncIterator[tuple[Care, float]]:
-        """Give an order. It can write to the battery, so it takes an administrator."""
+    async def command(
+        self, *, poll: bool = True
+    ) -> AsyncIterator[tuple[CeilingController, float]]:
+        """Give the controller. It can write to the battery, so only to admins."""
         context = self._context
         if context and context.user_id:
             user = await self.hass.auth.async_get_user(context.user_id)
@@ -129,5 +134,5 @@ class CareEntity(StewardEntity):
         if poll:
             await self.coordinator.async_refresh()
         with translating_errors():
-            async with self.coordinator.order() as order:
-                yield order
+            async with self.coordinator.command() as command:
+                yield command

@@ -13,8 +13,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .battery.storage_target import whole_percent
-from .coordinator import StewardConfigEntry
 from .entity import CareEntity
+from .models import StewardConfigEntry
 
 PARALLEL_UPDATES = 1
 
@@ -42,11 +42,11 @@ async def async_setup_entry(
     async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Add the bank's numbers."""
-    coordinator = entry.runtime_data
+    runtime = entry.runtime_data
     async_add_entities(
         [
-            RequiredEnergy(coordinator, _REQUIRED_ENERGY),
-            SocCeiling(coordinator, _SOC_CEILING),
+            RequiredEnergy(runtime, _REQUIRED_ENERGY),
+            SocCeiling(runtime, _SOC_CEILING),
         ]
     )
 
@@ -57,19 +57,19 @@ class RequiredEnergy(CareEntity, NumberEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        return self.coordinator.care.planner.required_energy
+        return self.runtime.care.planner.required_energy
 
     @property
     @override
     def native_max_value(self) -> float:
-        decision = self.coordinator.care.state.decision
+        decision = self.runtime.care.state.decision
         rated = decision.inputs.need.rated_energy if decision else 0
         # A need beyond the battery is allowed: the target then says that it is not met.
         return max(_LARGE_BATTERY, round(2 * rated))
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        async with self.order() as (care, now):
+        async with self.command() as (care, now):
             await care.set_required_energy(value, now)
 
 
@@ -79,22 +79,22 @@ class SocCeiling(CareEntity, NumberEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        care = self.coordinator.care
+        care = self.runtime.care
         return care.planner.ceiling or care.held.actual
 
     @property
     @override
     def native_min_value(self) -> float:
-        return self.coordinator.settings.lowest_limit
+        return self.runtime.options.lowest_limit
 
     @property
     @override
     def native_max_value(self) -> float:
-        return self.coordinator.settings.highest_limit
+        return self.runtime.options.highest_limit
 
     @override
     async def async_set_native_value(self, value: float) -> None:
-        async with self.order() as (care, now):
+        async with self.command() as (care, now):
             if failure := self.coordinator.failure:
                 raise failure
             await care.apply(whole_percent(value), now, exact=True)

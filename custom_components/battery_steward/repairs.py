@@ -9,13 +9,13 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
 from .const import DOMAIN
-from .control.door import Door
 from .control.steps import blocks_charging
-from .coordinator import StewardCoordinator
+from .control.writer import GuardedWriter
 from .errors import StewardError
 from .flows.forms import SWITCH, Answers, number
-from .restorer import async_get_restorer
-from .translated import async_message
+from .helpers import error_message
+from .models import RuntimeData
+from .runtime.restores import async_get_restorer
 
 
 class _Repair(RepairsFlow, ABC):
@@ -27,11 +27,11 @@ class _Repair(RepairsFlow, ABC):
         self._entry_id, self.subject = entry_id, subject
 
     @property
-    def coordinator(self) -> StewardCoordinator:
+    def runtime(self) -> RuntimeData:
         for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
             if entry.entry_id == self._entry_id:
-                coordinator: StewardCoordinator = entry.runtime_data
-                return coordinator
+                runtime: RuntimeData = entry.runtime_data
+                return runtime
         raise StewardError("stopping")
 
     @abstractmethod
@@ -54,7 +54,7 @@ class _Repair(RepairsFlow, ABC):
                 await self.mend(user_input)
             except StewardError as error:
                 errors["base"] = "failed"
-                placeholders["reason"] = await async_message(self.hass, error)
+                placeholders["reason"] = error_message(self.hass, error)
             else:
                 return self.async_create_entry(data={})
         return self.async_show_form(
@@ -67,9 +67,9 @@ class _Repair(RepairsFlow, ABC):
 
 class _TryAgain(_Repair):
     async def mend(self, answers: Answers) -> None:
-        coordinator = self.coordinator
-        await coordinator.read_afresh()
-        async with coordinator.order() as (care, now):
+        runtime = self.runtime
+        await runtime.coordinator.async_poll_now()
+        async with runtime.coordinator.command() as (care, now):
             await care.try_again(now)
 
 
@@ -78,25 +78,25 @@ class _DeclareOwnerValue(_TryAgain):
     fields: ClassVar = {vol.Optional("value"): number(0, 1e6)}
 
     async def mend(self, answers: Answers) -> None:
-        coordinator, value = self.coordinator, answers.get("value", 0)
-        limit = next((x for x in coordinator.limits if x.key == self.subject), None)
+        runtime, value = self.runtime, answers.get("value", 0)
+        limit = next((x for x in runtime.source.limits if x.key == self.subject), None)
         if limit is None:
             raise StewardError("limit_gone")
         if blocks_charging(limit, value) or not limit.minimum <= value <= limit.maximum:
             raise StewardError("usual_value_needed", high=limit.maximum)
-        coordinator.door.journal.records.declared[self.subject] = value
+        runtime.care.door.journal.records.declared[self.subject] = value
         await super().mend(answers)
 
 
 class _AcceptOverride(_Repair):
     async def mend(self, answers: Answers) -> None:
-        async with self.coordinator.order() as (care, _):
+        async with self.runtime.coordinator.command() as (care, _):
             care.state.overridden = None
 
 
 class _AcceptTimeOut(_Repair):
     async def mend(self, answers: Answers) -> None:
-        async with self.coordinator.order() as (care, _):
+        async with self.runtime.coordinator.command() as (care, _):
             care.state.full_charge.timed_out = False
 
 
@@ -109,7 +109,7 @@ class _ForgetDebt(_Repair):
         if loan and loan.owed:
             if not answers["give_up"]:
                 raise StewardError("still_owed")
-            await Door(restorer.journal, entry_id="").forget(self.subject)
+            await GuardedWriter(restorer.journal, entry_id="").forget(self.subject)
         restorer.review()
 
 

@@ -7,8 +7,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .control.care_state import CareMode
-from .coordinator import StewardConfigEntry
 from .entity import CareEntity
+from .models import StewardConfigEntry
 
 PARALLEL_UPDATES = 1
 
@@ -32,10 +32,10 @@ class CareModeSelect(CareEntity, SelectEntity):
     @property
     @override
     def current_option(self) -> str:
-        return self.coordinator.care.state.mode.value
+        return self.runtime.care.state.mode.value
 
     @override
     async def async_select_option(self, option: str) -> None:
         mode = CareMode(option)
-        async with self.order(poll=mode is not CareMode.OBSERVE) as (care, now):
+        async with self.command(poll=mode is not CareMode.OBSERVE) as (care, now):
             await care.set_mode(mode, now)

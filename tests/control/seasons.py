@@ -9,10 +9,10 @@ from custom_components.battery_steward.control.care_state import (
     CareMode,
     CareRules,
     CareState,
-    Moment,
+    PollContext,
 )
-from custom_components.battery_steward.control.planner import Planner
-from custom_components.battery_steward.records import rebuilt, stored
+from custom_components.battery_steward.control.planner import CeilingPlanner
+from custom_components.battery_steward.storage.coding import from_dict, to_dict
 
 HOUR, DAY = 3600, 86400
 START = 20000 * DAY
@@ -22,7 +22,7 @@ START = 20000 * DAY
 class Home:
     """It has 10 kWh, so a point is 0.1 kWh. Its clock starts at midnight."""
 
-    planner: Planner
+    planner: CeilingPlanner
     soc: float | None = 50
     now: float = START
     utc_offset: float = 0
@@ -36,7 +36,7 @@ class Home:
     def under(cls, mode, required_energy=4, **rules):
         rules = CareRules(**{"method": Method.CAPACITY, "margin": 0} | rules)
         state = CareState(mode=CareMode(mode), required_energy=required_energy)
-        home = cls(Planner(state, rules, built_in_table(rules.chemistry)))
+        home = cls(CeilingPlanner(state, rules, built_in_table(rules.chemistry)))
         home.readings = {"rated_energy": 10, "soh": 100, "temperature": 25}
         return home
 
@@ -55,8 +55,8 @@ class Home:
 
     def restart(self):
         old = self.planner
-        self.planner = Planner(
-            rebuilt(CareState, stored(old.state)), old.rules, old.table
+        self.planner = CeilingPlanner(
+            from_dict(CareState, to_dict(old.state)), old.rules, old.table
         )
 
     def poll(self, after=10, **readings):
@@ -72,7 +72,7 @@ class Home:
             topology=Topology.PARALLEL, modules=modules, soc=self.soc, **self.readings
         )
         day = int((self.now + self.utc_offset) // DAY)
-        moment = Moment(now=self.now, day=day, **self.known)
+        moment = PollContext(now=self.now, day=day, **self.known)
         if event := self.planner.observe(bank, moment, self.ceiling):
             self.events.append((event.removeprefix("full_charge_"), self.day))
         return self.ceiling

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 from custom_components.battery_steward.battery.branches import ParallelSettings
 from custom_components.battery_steward.battery.connection_plan import Pole, Switch
-from custom_components.battery_steward.battery.planning import Arrangement, Planner
+from custom_components.battery_steward.battery.planning import (
+    Arrangement,
+    ConnectionPlanner,
+)
 from custom_components.battery_steward.control.switching import Switchgear
 from custom_components.battery_steward.devices.limit import Limit, LimitKind
 from custom_components.battery_steward.errors import NoAnswerError
@@ -132,7 +135,7 @@ class Switchboard:
             "rated_for_series": True,
             "highest_bus_voltage": math.inf,
         }
-        planner = Planner(
+        planner = ConnectionPlanner(
             switches=self.switches,
             module_ids=frozenset((name, name) for name in self.names),
             **defaults | self.planning,

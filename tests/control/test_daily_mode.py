@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from custom_components.battery_steward.control.care_state import Source
+from custom_components.battery_steward.control.care_state import InputSource
 from custom_components.battery_steward.control.ceiling import CeilingRules
 from custom_components.battery_steward.control.full_charge import FullChargeRules
 from tests.control.seasons import DAY, HOUR, Home
@@ -25,7 +25,7 @@ def test_it_sets_no_ceiling_for_the_first_week():
     assert home.live(6.9, draw=40) is None
     assert home.planner.learning
     assert home.live(0.1, draw=40) == 40
-    assert home.state.decision.inputs.need_source is Source.HISTORY
+    assert home.state.decision.inputs.need_source is InputSource.HISTORY
 
 
 def test_days_that_were_hardly_watched_are_no_history():
@@ -36,7 +36,7 @@ def test_days_that_were_hardly_watched_are_no_history():
 def test_the_required_energy_is_the_least_that_it_keeps():
     home = Home.under("daily", 7)
     assert home.live(8, draw=40) == 70
-    assert home.state.decision.inputs.need_source is Source.OWNER
+    assert home.state.decision.inputs.need_source is InputSource.OWNER
 
 
 def test_the_draw_sits_on_top_of_the_backup_reserve():

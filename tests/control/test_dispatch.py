@@ -8,18 +8,18 @@ import pytest
 from custom_components.battery_steward.battery.balancing import BalancingRules
 from custom_components.battery_steward.control.dispatch import Dispatch
 from custom_components.battery_steward.errors import NoAnswerError
-from tools.bench.balancing_units import Units, UnitSetting, door_in_memory
+from tools.bench.balancing_units import Units, UnitSetting, writer_in_memory
 from tools.simulator import SimModule
 
 
-class Rig:
+class Converters:
     """Three units of 2500 W, polled every ten seconds."""
 
     def __init__(self, socs=(50, 50, 50), **settings):
         self.units = Units([SimModule(soc=soc) for soc in socs], [2500] * len(socs))
         self.modules = self.units.bank.modules
         self.set_points = self.units.set_points
-        self.dispatch = Dispatch(door_in_memory(), BalancingRules(), **settings)
+        self.dispatch = Dispatch(writer_in_memory(), BalancingRules(), **settings)
         self.shown = {}
         self.ceiling = None
 
@@ -69,18 +69,18 @@ class Counting(UnitSetting):
 
 
 async def test_the_units_follow_the_targets_and_are_handed_back():
-    rig = Rig((51, 50, 52))
+    rig = Converters((51, 50, 52))
     rig.modules[0].set_point = 77
     split = await rig.poll(-900)
     assert rig.orders == [-225, -675, 0] == list(split.balance.targets.values())
     assert rig.units.power == pytest.approx(-900)
     await rig.release()
     assert (rig.orders, rig.modules[0].set_point) == ([None] * 3, 77)
-    assert not rig.dispatch.door.loans
+    assert not rig.dispatch.door.overrides
 
 
 async def test_rounding_to_coarse_steps_keeps_the_total():
-    rig = Rig()
+    rig = Converters()
     for name in rig.set_points:
         rig.change(name, step=50)
     await rig.poll(1000)
@@ -88,7 +88,7 @@ async def test_rounding_to_coarse_steps_keeps_the_total():
 
 
 async def test_ratings_and_the_owners_limit_hold():
-    rig = Rig(most_power=800)
+    rig = Converters(most_power=800)
     rig.change("Unit 1", minimum=0, maximum=790, step=50)
     assert (await rig.poll(3000)).balance.shortfall == 650
     assert rig.orders == [750, 800, 800]
@@ -98,7 +98,9 @@ async def test_ratings_and_the_owners_limit_hold():
 
 @pytest.mark.parametrize(("power", "end"), [(3000, 10), (-3000, 60)])
 async def test_the_cut_off_and_the_ceiling_hold(power, end):
-    rig = Rig((end + math.copysign(3, power), end + math.copysign(1, power), end))
+    rig = Converters(
+        (end + math.copysign(3, power), end + math.copysign(1, power), end)
+    )
     rig.units.bank.cutoff_soc, rig.ceiling = 0, 60
     split = await rig.poll(power, 60)
     assert [module.soc for module in rig.modules] == pytest.approx([end] * 3, abs=0.51)
@@ -106,7 +108,7 @@ async def test_the_cut_off_and_the_ceiling_hold(power, end):
 
 
 async def test_the_others_take_the_share_of_a_unit_that_drops_out():
-    rig = Rig()
+    rig = Converters()
     await rig.poll(900)
     rig.shown["Unit 2"] = {"online": False, "soc": None, "power": None}
     assert (await rig.poll(900)).left_out == {"Unit 2": "offline"}
@@ -118,7 +120,7 @@ async def test_the_others_take_the_share_of_a_unit_that_drops_out():
 
 @pytest.mark.parametrize("shown", [{"soc": None}, None], ids=["no SOC", "removed"])
 async def test_a_unit_that_cannot_be_watched_is_handed_back(shown):
-    rig = Rig()
+    rig = Converters()
     await rig.poll(900)
     rig.shown["Unit 2"] = shown
     if shown is None:
@@ -128,7 +130,7 @@ async def test_a_unit_that_cannot_be_watched_is_handed_back(shown):
 
 
 async def test_a_module_without_a_set_point_is_left_alone():
-    rig = Rig()
+    rig = Converters()
     del rig.set_points["Unit 3"]
     assert (await rig.poll(900)).left_out == {"Unit 3": "no_set_point"}
     assert rig.orders == [450, 450, None]
@@ -136,7 +138,7 @@ async def test_a_module_without_a_set_point_is_left_alone():
 
 @pytest.mark.parametrize("fault", [Deaf, Silent])
 async def test_a_failed_write_is_made_up_for_in_the_same_round(fault):
-    rig = Rig()
+    rig = Converters()
     await rig.poll(600)
     rig.change("Unit 1", setting=fault(rig.modules[0], "set_point"))
     split = await rig.poll(900)
@@ -145,7 +147,7 @@ async def test_a_failed_write_is_made_up_for_in_the_same_round(fault):
 
 
 async def test_a_unit_that_leaves_remote_control_sits_out_longer_each_time():
-    rig = Rig()
+    rig = Converters()
     await rig.poll(90)
     pauses = []
     for _ in range(7):
@@ -160,14 +162,14 @@ async def test_a_unit_that_leaves_remote_control_sits_out_longer_each_time():
 
 
 async def test_a_set_point_that_falls_to_zero_counts_as_leaving():
-    rig = Rig()
+    rig = Converters()
     await rig.poll(900)
     rig.modules[0].set_point = 0
     assert (await rig.poll(900)).left_out == {"Unit 1": "left_remote_control"}
 
 
 async def test_a_value_that_the_device_rounds_later_is_still_ours():
-    rig = Rig()
+    rig = Converters()
     await rig.poll(921)
     rig.modules[0].set_point = 300
     assert not (await rig.poll(921)).left_out
@@ -176,18 +178,18 @@ async def test_a_value_that_the_device_rounds_later_is_still_ours():
 
 @pytest.mark.parametrize("polls", [0, 200])
 async def test_somebody_elses_value_stands(polls):
-    rig = Rig()
+    rig = Converters()
     await rig.poll(900)
     rig.modules[0].set_point = 12
     if polls:
         assert (await rig.poll(900, polls)).left_out == {"Unit 1": "overridden"}
     await rig.release()
     assert rig.orders == [12, None, None]
-    assert not rig.dispatch.door.loans
+    assert not rig.dispatch.door.overrides
 
 
 async def test_an_unchanged_target_is_written_again_only_if_it_would_lapse():
-    rig = Rig()
+    rig = Converters()
     steady, lapsing = (Counting(module, "set_point") for module in rig.modules[:2])
     rig.change("Unit 1", setting=steady)
     rig.change("Unit 2", setting=lapsing, lapses_after=60)
@@ -196,7 +198,7 @@ async def test_an_unchanged_target_is_written_again_only_if_it_would_lapse():
 
 
 async def test_a_unit_that_empties_unannounced_is_made_up_for_until_it_charges():
-    rig = Rig()
+    rig = Converters()
     rig.modules[0].reserve_soc = 49.9
     split = await rig.poll(900, 12)
     assert split.lagging == {"Unit 1": pytest.approx(0)}
@@ -210,7 +212,7 @@ async def test_a_unit_that_empties_unannounced_is_made_up_for_until_it_charges()
 
 
 async def test_a_derated_unit_is_made_up_for_until_it_recovers():
-    rig = Rig()
+    rig = Converters()
     rig.modules[0].charge_power_limit = 200
     split = await rig.poll(-1800, 6)
     assert split.lagging == {"Unit 1": pytest.approx(-200)}
@@ -221,14 +223,14 @@ async def test_a_derated_unit_is_made_up_for_until_it_recovers():
 
 
 async def test_converter_losses_and_slow_readings_are_no_lag():
-    rig = Rig()
+    rig = Converters()
     for before, power in ((0, -600), (-600, -3000), (-3000, -6000), (-6000, -6000)):
         rig.shown = {name: {"power": 0.9 * before / 3} for name in rig.set_points}
         assert not (await rig.poll(power, 2)).lagging
 
 
 async def test_when_all_lag_each_is_still_asked_for_its_share():
-    rig = Rig()
+    rig = Converters()
     rig.shown = {name: {"power": 0} for name in rig.set_points}
     split = await rig.poll(900, 4)
     assert (rig.orders, split.balance.shortfall) == ([300] * 3, 900)

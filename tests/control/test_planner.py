@@ -3,7 +3,7 @@
 import pytest
 
 from custom_components.battery_steward.battery.storage_target import Method, Reason
-from custom_components.battery_steward.control.care_state import CareMode, Source
+from custom_components.battery_steward.control.care_state import CareMode, InputSource
 from custom_components.battery_steward.control.ceiling import CeilingRules
 from tests.control.seasons import DAY, HOUR, Home
 
@@ -41,12 +41,12 @@ def test_a_manual_target_is_kept_within_the_owners_limits():
 
 def test_the_best_source_of_each_input_is_used_as_soon_as_it_is_there(home):
     assert home.poll(soh=None, temperature=None) == 40
-    assert sources(home) == (Source.ASSUMED, Source.ASSUMED)
+    assert sources(home) == (InputSource.ASSUMED, InputSource.ASSUMED)
     assert home.poll(soh=80, temperature=25) == 50
-    assert sources(home) == (Source.DEVICE, Source.DEVICE)
+    assert sources(home) == (InputSource.DEVICE, InputSource.DEVICE)
     home.known |= {"estimated_soh": 62.5, "ambient": 0}
     assert home.poll() == 72
-    assert sources(home) == (Source.ESTIMATE, Source.AMBIENT)
+    assert sources(home) == (InputSource.ESTIMATE, InputSource.AMBIENT)
 
 
 def test_an_estimate_that_goes_missing_stands_for_the_day(home):

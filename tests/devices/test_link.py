@@ -5,7 +5,7 @@ import logging
 
 import pytest
 
-from custom_components.battery_steward.devices.bus import Manners
+from custom_components.battery_steward.devices.bus import LinkSettings
 from custom_components.battery_steward.devices.limit import RegisterSetting
 from custom_components.battery_steward.devices.profile.values import Register
 from custom_components.battery_steward.errors import NoAnswerError
@@ -89,7 +89,7 @@ async def test_a_replayed_reply_lands_in_no_field(link, fault, profile):
         device = r.device(profile)
         await r.poll(device, 2)
         for count in (2, 3):
-            await r.bus.unit(1, Manners()).read("holding", 30, count)
+            await r.bus.unit(1, LinkSettings()).read("holding", 30, count)
         setattr(r.sim.faults, fault, 1)
         assert await outcome(r, device) == TRUTH
         assert getattr(r.sim.faults, fault) == 0
@@ -191,7 +191,7 @@ async def test_a_device_that_refuses_everything_has_no_holes(profile):
 async def test_a_busy_device_is_asked_again(link, codes):
     async with rig(twins(), kind=Scripted, **link) as r:
         r.sim.codes = codes
-        assert await r.bus.unit(1, Manners()).read("holding", 0, 2) == [50, 20]
+        assert await r.bus.unit(1, LinkSettings()).read("holding", 0, 2) == [50, 20]
 
 
 @every_link
@@ -229,7 +229,9 @@ async def test_solaredge_may_stall_without_costing_the_shared_link():
 
 async def test_a_profile_may_wait_longer_than_the_link_would():
     async with rig(twins(), delay=12) as r:
-        assert await r.bus.unit(1, Manners(timeout=15)).read("holding", 0, 1) == [50]
+        assert await r.bus.unit(1, LinkSettings(timeout=15)).read("holding", 0, 1) == [
+            50
+        ]
 
 
 @every_link
@@ -272,7 +274,7 @@ async def test_a_lost_serial_stops_writes_but_not_readings():
 
 def setting(r, **coding):
     field = next(Register(address=0, **coding).fields())
-    return RegisterSetting(r.bus.unit(1, Manners()), field)
+    return RegisterSetting(r.bus.unit(1, LinkSettings()), field)
 
 
 @every_link
@@ -314,7 +316,7 @@ async def test_a_value_that_would_wrap_is_not_written(coding, value):
 
 async def test_a_replayed_word_is_not_merged_into_a_write():
     async with rig(twins()) as r:
-        await r.bus.unit(1, Manners()).read("holding", 11, 1)
+        await r.bus.unit(1, LinkSettings()).read("holding", 11, 1)
         r.sim.faults.replay_same_length = 1
         with failing("no_answer"):
             await setting(r, bits=(0, 1)).write(1)

@@ -266,5 +266,5 @@ async def test_two_racks_keep_their_modules_apart(tmp_path):
         limit = members[1].placed(await limit_of(members[1].device, "set_point"))
     assert by_id(bank) == {"unit_1": 40, "address_2_unit_1": 60}
     assert (bank.topology, limit.module) == ("parallel", "address_2_unit_1")
-    assert [member.strike_off(limit.module) for member in members] == [False, True]
+    assert [member.remove_module(limit.module) for member in members] == [False, True]
     assert rosters == [{"unit_1": ""}, {}]

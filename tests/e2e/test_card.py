@@ -6,7 +6,7 @@ import re
 import pytest
 from playwright.async_api import expect
 
-from tests.glue.test_learning import FIXTURE as LEARNED
+from tests.runtime.test_estimation import FIXTURE as LEARNED
 from tools.hass import eventually
 from tools.simulator import still_bank
 

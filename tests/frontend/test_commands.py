@@ -8,9 +8,9 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 
-from tests.glue.test_learning import FIXTURE as LEARNED
-from tests.glue.test_learning import add as add_optimistic_bank
-from tests.glue.test_learning import restart_with
+from tests.runtime.test_estimation import FIXTURE as LEARNED
+from tests.runtime.test_estimation import add as add_optimistic_bank
+from tests.runtime.test_estimation import restart_with
 from tools.simulator import SunSpecUnit, still_bank
 
 

@@ -6,8 +6,8 @@ import pytest
 
 from custom_components.battery_steward.battery.parallel import Cause, ParallelStatus
 from custom_components.battery_steward.battery.storage_target import Reason
-from custom_components.battery_steward.control.care import CareStatus
 from custom_components.battery_steward.control.care_state import CareMode
+from custom_components.battery_steward.control.controller import CareStatus
 from custom_components.battery_steward.frontend import CARD_FILES
 
 

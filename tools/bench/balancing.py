@@ -15,7 +15,7 @@ from custom_components.battery_steward.battery.balancing import BalancingRules
 from custom_components.battery_steward.control.dispatch import Dispatch
 from tools.simulator import DAY, Household, SimModule
 
-from .balancing_units import CUTOFF, Units, door_in_memory
+from .balancing_units import CUTOFF, Units, writer_in_memory
 
 type Command = Callable[[float], Awaitable[None]]
 type Strategy = Callable[[Units], Command]
@@ -73,7 +73,7 @@ def method_2(rules: BalancingRules, *, cutoff_known: bool = True) -> Strategy:
     """Give the product's way to split."""
 
     def strategy(units: Units) -> Command:
-        dispatch = Dispatch(door_in_memory(), rules)
+        dispatch = Dispatch(writer_in_memory(), rules)
 
         async def command(power: float) -> None:
             bank, now = units.snapshot(cutoff_known=cutoff_known), units.bank.time

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from custom_components.battery_steward.battery.snapshot import Bank, Module, Topology
-from custom_components.battery_steward.control.door import Door
-from custom_components.battery_steward.control.journal import Journal, Records
+from custom_components.battery_steward.control.journal import Journal, JournalData
+from custom_components.battery_steward.control.writer import GuardedWriter
 from custom_components.battery_steward.devices.limit import Limit, LimitKind, ModeStep
 from tools.simulator import SimBank, SimModule
 
@@ -37,9 +37,9 @@ async def _saved(_: dict[str, Any]) -> bool:
     return True
 
 
-def door_in_memory() -> Door:
+def writer_in_memory() -> GuardedWriter:
     """Give a door whose journal needs no disk."""
-    return Door(Journal(Records(), _saved), "entry")
+    return GuardedWriter(Journal(JournalData(), _saved), "entry")
 
 
 class Units:

@@ -8,7 +8,7 @@ from typing import Literal
 from .battery import Battery
 from .circuit import divide, in_parallel, in_series
 from .household import DAY, Household
-from .module import SimModule, Source
+from .module import SimModule, VoltageSource
 
 type Topology = Literal["parallel", "series", "independent"]
 
@@ -187,7 +187,7 @@ class SimBank(Battery):
         self,
         settings: Battery,
         modules: Sequence[SimModule],
-        source: Source,
+        source: VoltageSource,
         watts: float,
         seconds: float,
     ) -> float:

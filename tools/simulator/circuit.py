@@ -2,16 +2,16 @@
 
 from collections.abc import Sequence
 
-from .module import Source
+from .module import VoltageSource
 
 
-def in_series(sources: Sequence[Source]) -> Source:
+def in_series(sources: Sequence[VoltageSource]) -> VoltageSource:
     """Join modules end to end: the first to be full or empty stops them all."""
     volts, ohms, lowest, highest = zip(*sources, strict=True)
-    return Source(sum(volts), sum(ohms), max(lowest), min(highest))
+    return VoltageSource(sum(volts), sum(ohms), max(lowest), min(highest))
 
 
-def in_parallel(sources: Sequence[Source]) -> Source:
+def in_parallel(sources: Sequence[VoltageSource]) -> VoltageSource:
     """Join modules on one bus."""
     siemens = amps = lowest = highest = 0.0
     for volts, ohms, low, high in sources:
@@ -19,10 +19,10 @@ def in_parallel(sources: Sequence[Source]) -> Source:
         amps += volts / ohms
         lowest += low
         highest += high
-    return Source(amps / siemens, 1 / siemens, lowest, highest)
+    return VoltageSource(amps / siemens, 1 / siemens, lowest, highest)
 
 
-def divide(sources: Sequence[Source], total: float) -> tuple[float, list[float]]:
+def divide(sources: Sequence[VoltageSource], total: float) -> tuple[float, list[float]]:
     """Give the bus voltage and each current. A full or empty module blocks its own."""
     currents = [0.0] * len(sources)
     free = list(range(len(sources)))

@@ -19,7 +19,7 @@ _CELL_SPREAD_KELVIN = 0.5
 _numbers = count(1)
 
 
-class Source(NamedTuple):
+class VoltageSource(NamedTuple):
     """A battery over one step: volts behind ohms, and the currents it can keep up."""
 
     volts: float
@@ -135,12 +135,12 @@ class SimModule(Battery):
         """Its warmest cell."""
         return self.temperature + _CELL_SPREAD_KELVIN
 
-    def source(self, seconds: float) -> Source:
+    def source(self, seconds: float) -> VoltageSource:
         """Describe it at the end of a step, which keeps long steps stable."""
         volts, slope = self.curve.at(self.soc)
         kept = exp(-seconds / _POLARISATION_SECONDS)
         points_per_amp = seconds / 36 / self.capacity
-        return Source(
+        return VoltageSource(
             self.cell_count * volts + self.ocv_offset - kept * self.polarisation,
             self.ohms * (1 + _POLARISATION_SHARE * (1 - kept))
             + self.cell_count * slope * points_per_amp,

@@ -9,6 +9,7 @@ from statistics import fmean
 from .snapshot import Bank, Module
 from .steadiness import Steadiness, steadied
 from .totals import capacities
+from .units import unsigned_zero
 
 _NO_IMBALANCE = 0.01
 _ROUNDING = 1e-12
@@ -159,7 +160,7 @@ def balance(
     for module, size in zip(
         active, _fit(wishes, limits, weights, abs(power)), strict=True
     ):
-        targets[module.name] = direction * size + 0.0
+        targets[module.name] = unsigned_zero(direction * size)
     return Balance(
         targets=targets,
         gain=gain,

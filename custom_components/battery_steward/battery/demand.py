@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from statistics import median_low
 
 from .snapshot import Bank
+from .units import DAY
 
-_DAY = 86400
 _DAYS_KEPT = 14
 _DAYS_NEEDED = 7
 # One heavy night falls on two days, and this leaves out two days of fourteen.
@@ -85,7 +85,7 @@ class Demand:
         spell = [*self._since(_DAYS_OF_A_SPELL, among=_DAYS_OF_A_SPELL), self.today]
         for day in spell:
             day.peak_age += seconds
-            if day.peak_age > _DAY:
+            if day.peak_age > DAY:
                 # Nothing refills it above a ceiling, so days of falling prove nothing.
                 day.peak = min(day.peak, ceiling)
         if soc >= self.today.peak:

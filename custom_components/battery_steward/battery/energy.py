@@ -3,13 +3,15 @@
 from dataclasses import dataclass, replace
 from typing import Self
 
+from .units import DAY
+
 _WATT_SECONDS_PER_KWH = 3.6e6
 # A counter may save up this long before it moves: some count in whole kWh.
 _LONGEST_SAVING_UP = 3600
 # The device counts on its own rhythm, so two close polls can straddle a whole step.
 _SHORTEST_STEP = 10
 # A day at full power is weeks of real use. Any longer gap may be a wrong clock.
-_LONGEST_STEP = 86400
+_LONGEST_STEP = DAY
 
 
 def flowed(

@@ -50,7 +50,7 @@ class Plan:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Planner:
+class ConnectionPlanner:
     """Plans for one bank. A bus pole without a switch is a wire; a link is a gap."""
 
     switches: Sequence[Switch]

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Mapping
 
+from .units import unsigned_zero
+
 # Wide on purpose: these catch garbage from the link, not a battery in trouble.
 PLAUSIBLE: Mapping[str, tuple[float, float]] = {
     "soc": (0, 100),
@@ -34,4 +36,4 @@ def plausible(quantity: str, value: float | None) -> float | None:
     low, high = PLAUSIBLE[quantity]
     if value is None or not math.isfinite(value) or not low <= value <= high:
         return None
-    return value + 0.0  # turns -0.0 into 0.0
+    return unsigned_zero(value)

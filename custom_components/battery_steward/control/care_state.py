@@ -28,7 +28,7 @@ class CareMode(StrEnum):
     STORAGE = "storage"
 
 
-class Source(StrEnum):
+class InputSource(StrEnum):
     """Where an input of the target came from."""
 
     ESTIMATE = "estimate"
@@ -52,7 +52,7 @@ class CareRules:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Moment:
+class PollContext:
     """What is known at one poll, besides the battery's own readings."""
 
     now: float
@@ -69,9 +69,9 @@ class Inputs:
     """What a target rests on."""
 
     need: StorageNeed
-    need_source: Source
-    soh_source: Source
-    temperature_source: Source
+    need_source: InputSource
+    soh_source: InputSource
+    temperature_source: InputSource
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -10,11 +10,11 @@ from ..battery.snapshot import Bank
 from ..battery.storage_target import DEFAULT_HIGHEST_LIMIT, DEFAULT_LOWEST_LIMIT
 from ..devices.limit import Limit, LimitKind
 from ..errors import BadRequestError, StewardError
-from .door import Door
 from .failures import OverriddenError
-from .journal import Loan
+from .journal import Override
 from .restore import Restored
 from .steps import believable, same
+from .writer import GuardedWriter
 
 DEFAULT_HYSTERESIS = 5
 
@@ -41,7 +41,7 @@ class CeilingRules:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Held:
+class CeilingStatus:
     """How things stand after a poll."""
 
     requested: float | None = None
@@ -64,7 +64,7 @@ class _Plan:
     gate: Limit | None
 
 
-def is_ceiling(loan: Loan | Limit) -> bool:
+def is_ceiling(loan: Override | Limit) -> bool:
     """Say whether this is an SOC limit or a gate."""
     return loan.kind in (LimitKind.SOC, LimitKind.GATE)
 
@@ -125,7 +125,7 @@ def _soc_at(limit: Limit, bank: Bank | None) -> float | None:
 class Ceiling:
     """Brings the limits into line with a target, once a poll."""
 
-    door: Door
+    door: GuardedWriter
     rules: CeilingRules
     _registers: dict[str, float | None] = field(default_factory=dict)
     _polls_without_soc: dict[str, int] = field(default_factory=dict)
@@ -139,7 +139,7 @@ class Ceiling:
         now: float,
         *,
         insist: bool = False,
-    ) -> Held:
+    ) -> CeilingStatus:
         """Hold a target, or none. `insist` is for what the owner has just ordered."""
         self._polls += 1
         for limit in limits:
@@ -162,7 +162,7 @@ class Ceiling:
                 except StewardError as error:
                     problems.append(error)
                     await self._look(limit)
-        restored = await self.give_back(
+        restored = await self.restore(
             [limit for limit in limits if limit.key not in wanted],
             now,
             problems,
@@ -179,7 +179,7 @@ class Ceiling:
         """After a crash, a gate can be closed on a device that gives us no battery."""
         if self._polls >= _POLLS_TO_LOSE_SOC:
             known = {limit.key for limit in limits}
-            for key, loan in self.door.loans.items():
+            for key, loan in self.door.overrides.items():
                 loan.owed |= loan.kind is LimitKind.GATE and key not in known
 
     def _wanted(
@@ -218,7 +218,7 @@ class Ceiling:
             await self.door.write(limit, value, now)
         self._registers[limit.key] = value
 
-    async def give_back(
+    async def restore(
         self,
         limits: Sequence[Limit],
         now: float,
@@ -230,7 +230,7 @@ class Ceiling:
         restored = []
         # Gates first: a closed one does the most harm.
         for limit in sorted(limits, key=lambda limit: limit.kind is LimitKind.SOC):
-            if limit.key not in self.door.loans:
+            if limit.key not in self.door.overrides:
                 continue
             try:
                 if result := await self.door.restore(limit, now, insist=insist):
@@ -255,7 +255,7 @@ class Ceiling:
         target: float | None,
         restored: Sequence[Restored],
         problems: Sequence[StewardError],
-    ) -> Held:
+    ) -> CeilingStatus:
         read = [
             self._registers.get(limit.key)
             for limit in limits
@@ -272,7 +272,7 @@ class Ceiling:
         actual = register if read or not limits else 100
         if gates and not problems:
             actual = requested
-        return Held(
+        return CeilingStatus(
             requested=requested if mechanism else None,
             actual=actual,
             register=register,

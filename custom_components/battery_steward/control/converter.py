@@ -5,10 +5,11 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from ..battery.units import unsigned_zero
 from ..devices.limit import Limit
 from ..errors import StewardError
-from .door import Door
 from .steps import among, read_surely, same
+from .writer import GuardedWriter
 
 _FIRST_PAUSE = 30
 _LONGEST_PAUSE = 900
@@ -35,7 +36,7 @@ class Absence(StrEnum):
 class Converter:
     """Remembers a module's commands and failures until it is handed back for good."""
 
-    door: Door
+    door: GuardedWriter
     limit: Limit
     response_time: float
     _commands: list[tuple[float, float]] = field(default_factory=list)
@@ -71,7 +72,7 @@ class Converter:
         if self._delivers is None:
             return None
         direction, most = self._delivers
-        return direction * most + 0.0 if direction * target > most else None
+        return unsigned_zero(direction * most) if direction * target > most else None
 
     async def report(self, soc: float | None, now: float) -> Absence | None:
         """Say why it cannot take part in this round, if it cannot."""
@@ -85,7 +86,7 @@ class Converter:
                 self._sit_out(Absence.WRITE_FAILED, now)
         absence = self._absence or (Absence.NO_SOC if soc is None else None)
         if absence:
-            await self.hand_back(now)
+            await self.restore(now)
         return absence
 
     async def command(self, power: float, now: float) -> StewardError | None:
@@ -96,7 +97,7 @@ class Converter:
                 await self.door.write(self.limit, power, now)
             except StewardError as error:
                 self._sit_out(Absence.WRITE_FAILED, now)
-                await self.hand_back(now)
+                await self.restore(now)
                 return error
         if changed:
             self._commands.append((now, power))
@@ -106,9 +107,9 @@ class Converter:
         """Hand it back, unless somebody else has taken it since the last round."""
         with suppress(StewardError):
             await self._loss_of_control()
-        await self.hand_back(now)
+        await self.restore(now)
 
-    async def hand_back(self, now: float) -> None:
+    async def restore(self, now: float) -> None:
         """Let it regulate itself again. If that fails, the journal keeps it owed."""
         self._commands, self._delivers = [], None
         with suppress(StewardError):
@@ -125,7 +126,7 @@ class Converter:
 
     async def _loss_of_control(self) -> Absence | None:
         """Read its settings, since it acknowledges writes whether it obeys or not."""
-        limit, loan = self.limit, self.door.loans.get(self.limit.key)
+        limit, loan = self.limit, self.door.overrides.get(self.limit.key)
         if loan is None or not self._commands:
             self._commands = []
             return None

@@ -13,10 +13,11 @@ from ..battery.balancing import (
     participants,
 )
 from ..battery.snapshot import Bank
+from ..battery.units import rounded
 from ..devices.limit import Limit
 from ..errors import StewardError
 from .converter import Absence, Converter
-from .door import Door
+from .writer import GuardedWriter
 
 DEFAULT_RESPONSE_TIME = 20.0
 
@@ -45,7 +46,7 @@ class Dispatch:
     Set points are given by module name. The caller answers for a fresh bank.
     """
 
-    door: Door
+    door: GuardedWriter
     rules: BalancingRules
     most_power: float = math.inf
     """The owner's limit for each module."""
@@ -69,7 +70,7 @@ class Dispatch:
     ) -> Split:
         """Split the total, and write it."""
         converters = {name: self._converter(sp) for name, sp in set_points.items()}
-        left_out = await self._roll_call(bank, converters, now)
+        left_out = await self._absences(bank, converters, now)
         failures: list[StewardError] = []
         while True:
             modules = [
@@ -83,7 +84,7 @@ class Dispatch:
             )
             failed = {n: e for n, e in zip(present, errors, strict=True) if e}
             if not failed:
-                await self._hand_back_offline(converters, left_out, now)
+                await self._restore_offline(converters, left_out, now)
                 return Split(
                     balance=result,
                     left_out=left_out,
@@ -107,14 +108,14 @@ class Dispatch:
         converter.limit = limit
         return converter
 
-    async def _roll_call(
+    async def _absences(
         self, bank: Bank, converters: Mapping[str, Converter], now: float
     ) -> dict[str, Absence]:
         """Find who cannot take part, and hand those back where they can be reached."""
         # Its module is gone from the bank, so nobody watches what it does.
         for converter in self._converters.values():
             if converter not in converters.values():
-                await converter.hand_back(now)
+                await converter.restore(now)
         left_out = {}
         calls = {}
         for module in bank.modules:
@@ -127,7 +128,7 @@ class Dispatch:
         answers = zip(calls, await asyncio.gather(*calls.values()), strict=True)
         return left_out | {name: absence for name, absence in answers if absence}
 
-    async def _hand_back_offline(
+    async def _restore_offline(
         self,
         converters: Mapping[str, Converter],
         left_out: Mapping[str, Absence],
@@ -136,7 +137,7 @@ class Dispatch:
         """Try once, in case only its readings are gone. Last, as it may time out."""
         await asyncio.gather(
             *(
-                converter.hand_back(now)
+                converter.restore(now)
                 for name, converter in converters.items()
                 if left_out.get(name) is Absence.OFFLINE
                 and self.door.held(converter.limit)
@@ -202,4 +203,4 @@ def _on_step(power: float, wanted: float, module: Participant, limit: Limit) -> 
     direction = math.copysign(1, wanted)
     most_steps = round(module.limit(wanted) / limit.step)
     steps = min(max(round(direction * power / limit.step), 0), most_steps)
-    return round(direction * steps * limit.step, 6) + 0.0
+    return rounded(direction * steps * limit.step)

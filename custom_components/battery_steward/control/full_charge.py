@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from .journal import DAY
+from ..battery.units import DAY
 
 _FULL_FOR = 3600
 _DAYS_TO_COME_DOWN = 7

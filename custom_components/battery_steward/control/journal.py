@@ -8,10 +8,10 @@ from copy import deepcopy
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from ..battery.units import DAY
 from ..devices.limit import LimitKind
 from ..errors import StewardError
 
-DAY = 86400
 _LOG_LENGTH = 50
 # Each failed save is logged at length, onto a disk that is probably full.
 _SAVES_SKIPPED_AFTER_FAILURE = 60
@@ -29,7 +29,7 @@ class Change:
 
 
 @dataclass(kw_only=True)
-class Loan:
+class Override:
     """A limit that is ours for now, with the modes that it needs."""
 
     entry_id: str
@@ -72,10 +72,10 @@ class Written:
 
 
 @dataclass
-class Records:
+class JournalData:
     """The stored format. Keys are those of limits, but for `spent`."""
 
-    loans: dict[str, Loan] = field(default_factory=dict)
+    loans: dict[str, Override] = field(default_factory=dict)
     misses: dict[str, Miss] = field(default_factory=dict)
     declared: dict[str, float] = field(default_factory=dict)
     """What the owner said to restore, where the device's value blocked charging."""
@@ -89,13 +89,13 @@ class Journal:
     """One for all banks, since a debt and a budget outlive their config entry."""
 
     def __init__(
-        self, records: Records, store: Callable[[dict[str, Any]], Awaitable[bool]]
+        self, records: JournalData, store: Callable[[dict[str, Any]], Awaitable[bool]]
     ) -> None:
         self.records = records
         self.turns: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
         """For each device, held from reading a setting to reading it back."""
         self._store = store
-        self._on_disk: Records | None = deepcopy(records)
+        self._on_disk: JournalData | None = deepcopy(records)
         self._saving = asyncio.Lock()
         self._saves_to_skip = 0
 
@@ -123,7 +123,9 @@ class Journal:
         with suppress(StewardError):
             await self.save()
 
-    async def take(self, key: str, loan: Loan, stored_writes: int, now: float) -> None:
+    async def take(
+        self, key: str, loan: Override, stored_writes: int, now: float
+    ) -> None:
         """Put a loan and its cost on disk. If that fails, neither has happened."""
         loans, spent = self.records.loans, self.records.spent
         earlier, times = loans.get(key), list(spent.get(loan.device, ()))
@@ -160,7 +162,7 @@ class Journal:
         log = self.records.log.setdefault(entry_id, [])
         log[:] = [*log, written][-_LOG_LENGTH:]
 
-    def owe(self, chosen: Callable[[Loan], bool]) -> None:
+    def mark_for_restore(self, chosen: Callable[[Override], bool]) -> None:
         """Mark loans as due to be restored."""
         for loan in self.records.loans.values():
             loan.owed = loan.owed or chosen(loan)

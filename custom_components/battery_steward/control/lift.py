@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from .journal import DAY
+from ..battery.units import DAY
 
 # Each change is a write, so an entity that keeps flipping is taken to mean "lift".
 _CALM_LIFTS_A_DAY = 2

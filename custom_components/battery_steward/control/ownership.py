@@ -6,7 +6,7 @@ from itertools import zip_longest
 from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import StewardError
 from .failures import OverriddenError, OwnerValueNeededError
-from .journal import Change, Loan
+from .journal import Change, Override
 from .steps import Values, among, believable, blocks_charging, differing, same
 
 
@@ -14,7 +14,7 @@ def changes_for(
     limit: Limit,
     steps: Sequence[ModeStep],
     present: Values,
-    earlier: Loan | None,
+    earlier: Override | None,
     declared: float | None,
 ) -> list[Change]:
     """Work out what has to be on disk before these steps are written."""
@@ -38,7 +38,7 @@ def changes_for(
     ]
 
 
-def _still_owed(limit: Limit, loan: Loan, present: Values) -> list[float | None]:
+def _still_owed(limit: Limit, loan: Override, present: Values) -> list[float | None]:
     """Keep the owner's values from an earlier loan, unless they have set new ones."""
     ours = not loan.owed or limit.kind is LimitKind.SET_POINT
     return [
@@ -48,7 +48,7 @@ def _still_owed(limit: Limit, loan: Loan, present: Values) -> list[float | None]
 
 
 def yield_to_others(
-    limit: Limit, loan: Loan, present: Values, fallback: Values, *, unread: bool
+    limit: Limit, loan: Override, present: Values, fallback: Values, *, unread: bool
 ) -> None:
     """End a loan if the device shows what neither we nor a reset can have set.
 
@@ -67,7 +67,7 @@ def yield_to_others(
             raise OverriddenError(change.wanted, actual)
 
 
-def shows_ours(limit: Limit, loan: Loan, present: Values) -> bool:
+def shows_ours(limit: Limit, loan: Override, present: Values) -> bool:
     """Say whether any setting has a value of ours in place of the owner's."""
     return any(
         change.owner is not None

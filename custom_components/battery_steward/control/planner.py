@@ -9,7 +9,15 @@ from ..battery.believed_soh import SOH_STEP
 from ..battery.fullness import Fullness, soc_spread
 from ..battery.snapshot import Bank
 from ..battery.storage_target import Reason, StorageNeed, storage_target
-from .care_state import CareMode, CareRules, CareState, Decision, Inputs, Moment, Source
+from .care_state import (
+    CareMode,
+    CareRules,
+    CareState,
+    Decision,
+    Inputs,
+    InputSource,
+    PollContext,
+)
 from .full_charge import FullChargeEvent, comes_down
 
 _ASSUMED_SOH = 100
@@ -22,19 +30,19 @@ _SETTINGS = ("rated_energy", "cutoff_soc", "reserve_soc")
 
 
 @dataclass
-class Planner:
+class CeilingPlanner:
     """Follows the battery from poll to poll, and decides once a day."""
 
     state: CareState
     rules: CareRules
     table: AgeingTable
     _bank: Bank | None = None
-    _moment: Moment | None = None
+    _moment: PollContext | None = None
     _live_soh: float | None = None
     _fullness: Fullness = field(default_factory=Fullness)
 
     def observe(
-        self, bank: Bank, moment: Moment, ceiling: float | None
+        self, bank: Bank, moment: PollContext, ceiling: float | None
     ) -> FullChargeEvent | None:
         """Take one poll. `ceiling` is the one that we were holding."""
         state = self.state
@@ -87,20 +95,20 @@ class Planner:
         charge.start(now)
         return FullChargeEvent.STARTED
 
-    def soh(self, live: float | None = None) -> tuple[float, Source]:
+    def soh(self, live: float | None = None) -> tuple[float, InputSource]:
         """Give the best SOH that is known, and where it is from."""
         if self._moment and self._moment.estimated_soh is not None:
-            return self._moment.estimated_soh, Source.ESTIMATE
+            return self._moment.estimated_soh, InputSource.ESTIMATE
         if (soh := live or self.state.soh.value) is not None:
-            return soh, Source.DEVICE
-        return _ASSUMED_SOH, Source.ASSUMED
+            return soh, InputSource.DEVICE
+        return _ASSUMED_SOH, InputSource.ASSUMED
 
-    def _temperature(self) -> tuple[float, Source]:
+    def _temperature(self) -> tuple[float, InputSource]:
         if (mean := self.state.ambient.mean) is not None:
-            return mean, Source.AMBIENT
+            return mean, InputSource.AMBIENT
         if (mean := self.state.own_temperature.mean) is not None:
-            return mean, Source.DEVICE
-        return _ASSUMED_TEMPERATURE, Source.ASSUMED
+            return mean, InputSource.DEVICE
+        return _ASSUMED_TEMPERATURE, InputSource.ASSUMED
 
     @property
     def _rated_energy(self) -> float | None:
@@ -144,7 +152,7 @@ class Planner:
                 lowest_limit=rules.ceiling.lowest,
                 highest_limit=rules.ceiling.highest,
             ),
-            need_source=Source.HISTORY if drawn > required else Source.OWNER,
+            need_source=InputSource.HISTORY if drawn > required else InputSource.OWNER,
             soh_source=soh_source,
             temperature_source=temperature_source,
         )
@@ -221,7 +229,7 @@ class Planner:
 def _same_wishes(earlier: Inputs, inputs: Inputs) -> bool:
     """Say whether only the world has changed, and nothing that the owner set."""
     was, need = earlier.need, inputs.need
-    by_history = Source.HISTORY in (earlier.need_source, inputs.need_source)
+    by_history = InputSource.HISTORY in (earlier.need_source, inputs.need_source)
     return was == replace(
         need,
         soh=was.soh,
@@ -238,7 +246,7 @@ def _stands(earlier: Inputs, inputs: Inputs) -> bool:
         same_health = abs(need.soh - was.soh) < SOH_STEP
     else:
         # An estimate can be missing for a while, as when a module is silent.
-        same_health = earlier.soh_source is Source.ESTIMATE
+        same_health = earlier.soh_source is InputSource.ESTIMATE
     return (
         same_health
         and earlier.temperature_source is inputs.temperature_source

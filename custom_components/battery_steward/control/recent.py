@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from ..battery.units import DAY
 from ..devices.limit import Limit, LimitKind
-from .journal import DAY, Loan
+from .journal import Override
 from .steps import Values, among
 
 # A value that falls back this soon was not taken. Later, somebody changed it.
@@ -22,7 +23,7 @@ class Recent:
     """Whether it has yet to be read back."""
     quick_lapses: int = 0
     zero_since: float | None = None
-    returned: Loan | None = None
+    returned: Override | None = None
     """The loan that it ended, if it was a restore."""
 
     def age(self, now: float) -> float:
@@ -42,7 +43,7 @@ class Recent:
         return self.before if self.is_settling(now) else ()
 
     def is_passing_zero(
-        self, limit: Limit, loan: Loan, value: float | None, now: float
+        self, limit: Limit, loan: Override, value: float | None, now: float
     ) -> bool:
         """Doubt a zero for a while: a device that is starting reads 0 everywhere."""
         expected = among(limit, 0, [*loan.limit.ours, loan.limit.owner])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import StewardError
 from .failures import NotTakenError
-from .journal import Change, Journal, Loan, Written
+from .journal import Change, Journal, Override, Written
 from .recent import Recent
 from .steps import (
     among,
@@ -31,7 +31,7 @@ class Restored:
     """Whether somebody else had changed it, so that their value stands."""
 
 
-def is_due(loan: Loan, limit: Limit, now: float) -> bool:
+def is_due(loan: Override, limit: Limit, now: float) -> bool:
     """Say whether it is time for another attempt."""
     wait = _WAITS[min(loan.restore_attempts, len(_WAITS) - 1)]
     if limit.volatile:
@@ -40,7 +40,7 @@ def is_due(loan: Loan, limit: Limit, now: float) -> bool:
 
 
 async def restore(
-    journal: Journal, limit: Limit, loan: Loan, recent: Recent, now: float
+    journal: Journal, limit: Limit, loan: Override, recent: Recent, now: float
 ) -> Restored:
     """Undo our changes, last first."""
     loan.owed = True
@@ -66,7 +66,7 @@ async def restore(
 class _Attempt:
     journal: Journal
     limit: Limit
-    loan: Loan
+    loan: Override
     recent: Recent
     now: float
     counted: bool = False

@@ -5,11 +5,11 @@ from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
 
 from ..battery.connection_plan import Pole, Step, Switch
-from ..battery.planning import Arrangement, Plan, Planner
+from ..battery.planning import Arrangement, ConnectionPlanner, Plan
 from ..battery.snapshot import Bank
 from ..devices.limit import Limit
 from ..errors import BadRequestError, StewardError
-from .door import Door
+from .writer import GuardedWriter
 
 # A contactor with a precharge takes a few seconds.
 CONFIRM_PAUSES: tuple[float, ...] = (0.1, 0.2, 0.2, 0.5, *(1.0,) * 9)
@@ -41,7 +41,7 @@ def label(switch: Switch) -> str:
 class Switchgear:
     """A bank's contactors. Nothing but `carry_out` ever switches them."""
 
-    door: Door
+    door: GuardedWriter
     measure: Callable[[], Awaitable[Bank]]
     """Reads the bank afresh, or raises."""
     clock: Callable[[], float]
@@ -52,7 +52,7 @@ class Switchgear:
     async def carry_out(
         self,
         arrangement: Arrangement,
-        planner: Planner,
+        planner: ConnectionPlanner,
         contactors: Mapping[Switch, Limit],
     ) -> Plan:
         """Plan from a fresh measurement, and switch. Raise on the first doubt."""
@@ -81,7 +81,7 @@ class Switchgear:
         self,
         step: Step,
         plan: Plan,
-        planner: Planner,
+        planner: ConnectionPlanner,
         contactors: Mapping[Switch, Limit],
         closed: frozenset[Switch],
     ) -> None:

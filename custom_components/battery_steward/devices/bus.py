@@ -72,7 +72,7 @@ def explaining_link_errors() -> Iterator[None]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Manners:
+class LinkSettings:
     """How a device wants to be spoken to."""
 
     timeout: float = 6
@@ -115,7 +115,7 @@ class Bus:
         """Give the time-out for a question that may well go unanswered."""
         return min(max(least, 3 * self.lag), _LINK_TIMEOUT)
 
-    def unit(self, unit_id: int, manners: Manners, *, likely: bool = True) -> Unit:
+    def unit(self, unit_id: int, manners: LinkSettings, *, likely: bool = True) -> Unit:
         """Give a handle on a unit. One that is not likely to exist may stay silent."""
         return Unit(self, unit_id, manners, likely)
 
@@ -138,7 +138,7 @@ class Unit:
 
     bus: Bus
     unit_id: int
-    manners: Manners
+    manners: LinkSettings
     likely: bool
 
     async def read_holding_registers(self, address: int, count: int) -> list[int]:

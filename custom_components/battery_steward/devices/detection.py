@@ -7,7 +7,7 @@ from modbus_connection import ModbusConnectionError, ModbusExceptionError
 
 from ..battery.snapshot import Bank
 from ..errors import NoAnswerError, StewardError
-from .bus import Bus, Manners, SilenceError, explaining_link_errors
+from .bus import Bus, LinkSettings, SilenceError, explaining_link_errors
 from .device import Device, signs_of_life
 from .profile.device import ProfileDevice
 from .profile.library import AUTO, SUNSPEC, Library
@@ -165,7 +165,9 @@ class Detector:
         return None
 
     async def _has_marker(self, base: int) -> bool:
-        unit = self.bus.unit(self.unit_id, Manners(timeout=self._patience, guess=True))
+        unit = self.bus.unit(
+            self.unit_id, LinkSettings(timeout=self._patience, guess=True)
+        )
         return await self._unanswered.read(unit, "holding", base, 2) == MARKER
 
 

@@ -36,7 +36,7 @@ class Member:
         ids = [serial or address for address, serial in self.roster.items()]
         return ids[0] if len(ids) == 1 else "whole"
 
-    def strike_off(self, address: str) -> bool:
+    def remove_module(self, address: str) -> bool:
         """Take a module off the roster, and say whether it was on it."""
         listed = [own for own in self.roster if self._own(own) == address]
         for own in listed:

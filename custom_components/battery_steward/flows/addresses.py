@@ -7,9 +7,10 @@ from homeassistant.helpers import selector
 
 from ..const import DOMAIN
 from ..errors import StewardError
-from ..records import rebuilt, stored
-from ..settings import Address, Settings
 from ..sources.entities import is_of_entities
+from ..storage.addresses import Address
+from ..storage.coding import from_dict, to_dict
+from ..storage.options import Options
 from .detection import DetectionSteps
 from .forms import Answers, OptionSteps
 
@@ -22,8 +23,8 @@ def is_set_up(hass: HomeAssistant, address: Address) -> bool:
         for entry in hass.config_entries.async_entries(DOMAIN, include_ignore=False)
         if not is_of_entities(entry.data)
         for known in (
-            rebuilt(Address, entry.data),
-            *Settings.of(entry.options).addresses,
+            from_dict(Address, entry.data),
+            *Options.of(entry.options).addresses,
         )
     )
 
@@ -40,7 +41,7 @@ class AddressSteps(DetectionSteps, OptionSteps):
             user_input,
             then="address_found",
             suggested={key: self.config_entry.data[key] for key in ("port", "framing")},
-            dedicated=self.settings.dedicated_link,
+            dedicated=self.options.dedicated_link,
         )
 
     async def async_step_address_found(
@@ -50,11 +51,11 @@ class AddressSteps(DetectionSteps, OptionSteps):
         address = self.found.address
         if is_set_up(self.hass, address):
             return await self.async_turn_down(StewardError("already_in_a_bank"))
-        number = 1 + self.config_entry.options.get("last_address_number", 1)
+        number = 1 + self.options.last_address_number
         return self.save(
             addresses=[
-                *map(stored, self.settings.addresses),
-                stored(address) | {"number": number},
+                *map(to_dict, self.options.addresses),
+                to_dict(address) | {"number": number},
             ],
             last_address_number=number,
             dedicated_link=self.found.dedicated,
@@ -64,10 +65,10 @@ class AddressSteps(DetectionSteps, OptionSteps):
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
         """Ask which devices have left the bank."""
-        addresses = self.settings.addresses
+        addresses = self.options.addresses
         if user_input is not None:
             kept = [a for a in addresses if a.identity not in user_input["addresses"]]
-            return self.save(addresses=[*map(stored, kept)])
+            return self.save(addresses=[*map(to_dict, kept)])
         config = selector.SelectSelectorConfig(
             options=[
                 selector.SelectOptionDict(value=a.identity, label=a.place)

@@ -14,15 +14,15 @@ from homeassistant.helpers.selector import (
 
 from ..battery.ageing import AgeingTable
 from ..errors import BadRequestError, StewardError
-from ..imported_table import (
+from ..helpers import error_message
+from ..storage.ageing_table import (
     async_has_table,
     async_load_table,
     async_remove_table,
     async_save_table,
     read_ageing_file,
 )
-from ..settings import Settings
-from ..translated import async_message
+from ..storage.options import Options
 
 _FILE, _BUILT_IN = "file", "use_built_in"
 
@@ -52,7 +52,7 @@ class AgeingSteps(OptionsFlow):
                     return await self._async_replace_table(file_id)
                 except StewardError as error:
                     errors["base"] = "ageing_table_refused"
-                    cause = await async_message(self.hass, error)
+                    cause = error_message(self.hass, error)
         fields: dict[Any, Any] = {
             vol.Optional(_FILE): FileSelector(
                 FileSelectorConfig(accept=".csv,.tsv,.txt,text/csv")
@@ -74,10 +74,10 @@ class AgeingSteps(OptionsFlow):
             await async_save_table(hass, entry.entry_id, table)
         else:
             await async_remove_table(hass, entry.entry_id)
-            chemistry = Settings.of(entry.options).chemistry
+            chemistry = Options.of(entry.options).chemistry
             table = await async_load_table(hass, entry.entry_id, chemistry)
         if entry.state is ConfigEntryState.LOADED:
-            await entry.runtime_data.async_use_table(table)
+            await entry.runtime_data.coordinator.async_use_table(table)
         return self.async_abort(
             reason="ageing_table_imported" if file_id else "ageing_table_built_in",
             description_placeholders={"points": str(len(table.rates))},

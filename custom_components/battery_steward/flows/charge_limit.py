@@ -5,13 +5,14 @@ from homeassistant.config_entries import ConfigFlowResult
 
 from ..devices.limit import LimitKind
 from ..errors import StewardError
-from ..records import rebuilt, stored
-from ..settings import LimitRegister, LimitSource
+from ..helpers import error_message
 from ..sources.entities import is_of_entities
 from ..sources.limits import register_limit, register_of
 from ..sources.links import temporary_links
 from ..sources.states import unit_fits
-from ..translated import async_message
+from ..storage.addresses import LimitRegister
+from ..storage.coding import from_dict, to_dict
+from ..storage.options import LimitSource
 from .detection import ENDPOINT_FIELDS, DetectionSteps, endpoint_in
 from .forms import LIMIT_ENTITY, SWITCH, Answers, OptionSteps, choice, number, whole
 
@@ -75,17 +76,17 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
             }
             step = further.get(user_input["limit_source"])
             return await step() if step else self.save(**user_input)
-        sources, settings = list(LimitSource), self.settings
+        sources, options = list(LimitSource), self.options
         if is_of_entities(self.config_entry.data):
             sources.remove(LimitSource.DEVICE)
-        source = settings.limit_source
+        source = options.limit_source
         schema = {
             vol.Required(
                 "limit_source",
                 default=(source if source in sources else LimitSource.NONE).value,
             ): choice("limit_source", sources),
-            vol.Required("gate", default=settings.gate): SWITCH,
-            vol.Required("hysteresis", default=settings.hysteresis): number(2, 30, "%"),
+            vol.Required("gate", default=options.gate): SWITCH,
+            vol.Required("hysteresis", default=options.hysteresis): number(2, 30, "%"),
         }
         return self.async_show_form(
             step_id="charge_limit", data_schema=vol.Schema(schema)
@@ -100,7 +101,7 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
             user_input,
             then="limit_device_found",
             suggested=self.config_entry.options.get("limit_device"),
-            dedicated=self.settings.dedicated_link,
+            dedicated=self.options.dedicated_link,
         )
 
     async def async_step_limit_device_found(
@@ -111,7 +112,7 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
             return await self.async_turn_down(StewardError("device_has_no_limit"))
         return self.save(
             **self._chosen,
-            limit_device=stored(self.found.address),
+            limit_device=to_dict(self.found.address),
             dedicated_link=self.found.dedicated,
         )
 
@@ -126,14 +127,14 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
             elif "address" not in user_input:
                 errors["address"] = "address_needed"
             else:
-                spec = rebuilt(LimitRegister, user_input | stored(endpoint))
+                spec = from_dict(LimitRegister, user_input | to_dict(endpoint))
                 try:
                     if not (errors := _register_errors(spec)):
                         await self._try(spec)
-                        return self.save(**self._chosen, limit_register=stored(spec))
+                        return self.save(**self._chosen, limit_register=to_dict(spec))
                 except StewardError as error:
                     errors["base"] = "failed"
-                    reason = await async_message(self.hass, error)
+                    reason = error_message(self.hass, error)
         entry = self.config_entry
         known = entry.options.get("limit_register") or entry.data
         return self.async_show_form(
@@ -146,7 +147,7 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
         )
 
     async def _try(self, spec: LimitRegister) -> None:
-        dedicated = self.settings.dedicated_link
+        dedicated = self.options.dedicated_link
         async with temporary_links(self.hass, dedicated=dedicated) as links:
             value = await register_limit(links, spec).setting.read()
         if value is None or not spec.minimum <= value <= spec.maximum:

@@ -18,11 +18,11 @@ from ..devices.device import Nameplate
 from ..devices.limit import Limit
 from ..devices.profile.library import AUTO, SUNSPEC, Library
 from ..errors import StewardError
-from ..records import rebuilt
-from ..settings import Address, Endpoint, Framing
+from ..helpers import async_load_texts, error_message
 from ..sources.links import temporary_links
 from ..sources.modbus import async_detect, async_load_library
-from ..translated import async_message
+from ..storage.addresses import Address, Endpoint, Framing
+from ..storage.coding import from_dict
 from .forms import TEXT, Answers, choice, whole
 
 # These have texts of their own, so that they show in each user's language.
@@ -39,7 +39,7 @@ ENDPOINT_FIELDS = {
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundDevice:
     """A device that answered."""
 
     address: Address
@@ -58,7 +58,7 @@ def endpoint_in(answers: Mapping[str, Any]) -> Endpoint | None:
     except ValueError:
         if not _HOST_NAME.fullmatch(host):
             return None
-    return rebuilt(Endpoint, {**answers, "host": host})
+    return from_dict(Endpoint, {**answers, "host": host})
 
 
 def _profiles(library: Library) -> selector.SelectSelector:
@@ -80,10 +80,10 @@ def _profiles(library: Library) -> selector.SelectSelector:
 class DetectionSteps(ConfigEntryBaseFlow):
     """Leads from an address form, through a progress bar, to the next step."""
 
-    found: Found
+    found: FoundDevice
     _answers: Answers | None = None
     _failure: StewardError | None = None
-    _task: asyncio.Task[Found]
+    _task: asyncio.Task[FoundDevice]
     _asked_in: str
     _next_step: str
 
@@ -109,14 +109,13 @@ class DetectionSteps(ConfigEntryBaseFlow):
                 return await self.async_step_detect()
             errors["host"] = "invalid_host"
         library = await async_load_library(self.hass)
-        mistakes = [
-            await async_message(self.hass, m) for m in library.mistakes.values()
-        ]
+        await async_load_texts(self.hass)
+        mistakes = [error_message(self.hass, m) for m in library.mistakes.values()]
         placeholders = {"mistakes": "\n\n".join(mistakes), "reason": ""}
         if failure := self._failure:
             self._failure = None
             errors["base"] = failure.key if failure.key in _COMMON_ERRORS else "failed"
-            placeholders["reason"] = await async_message(self.hass, failure)
+            placeholders["reason"] = error_message(self.hass, failure)
         schema = vol.Schema(
             {
                 **ENDPOINT_FIELDS,
@@ -154,7 +153,7 @@ class DetectionSteps(ConfigEntryBaseFlow):
 
     async def _find(
         self, endpoint: Endpoint, profile: str, *, dedicated: bool
-    ) -> Found:
+    ) -> FoundDevice:
         try:
             async with temporary_links(self.hass, dedicated=dedicated) as links:
                 address, detected = await async_detect(
@@ -168,4 +167,4 @@ class DetectionSteps(ConfigEntryBaseFlow):
                 raise
             return await self._find(endpoint, profile, dedicated=True)
         nameplate = detected.device.nameplate
-        return Found(address, nameplate, detected.bank, ceilings, dedicated)
+        return FoundDevice(address, nameplate, detected.bank, ceilings, dedicated)

@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.helpers import selector
 
 from ..battery.chemistry import Chemistry
-from ..settings import Settings
+from ..storage.options import Options
 
 type Answers = dict[str, Any]
 
@@ -67,9 +67,9 @@ class OptionSteps(OptionsFlow):
     """What the steps of the options share."""
 
     @property
-    def settings(self) -> Settings:
+    def options(self) -> Options:
         """Give the options as they are now."""
-        return Settings.of(self.config_entry.options)
+        return Options.of(self.config_entry.options)
 
     def show(
         self,

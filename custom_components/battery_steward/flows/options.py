@@ -4,9 +4,8 @@ import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlowWithReload
 
 from ..battery.storage_target import Method
-from ..records import stored
 from ..sources.entities import is_of_entities
-from .acting import ActingSteps
+from ..storage.coding import to_dict
 from .addresses import AddressSteps
 from .ageing import AgeingSteps
 from .charge_limit import ChargeLimitSteps
@@ -22,6 +21,7 @@ from .forms import (
     number,
     whole,
 )
+from .modules import ModuleSteps
 
 # A ceiling much lower would as good as stop the battery from charging.
 _LIMIT = whole(15, 100, "%")
@@ -29,7 +29,7 @@ _ANY = number(-1e9, 1e9)
 
 
 class StewardOptionsFlow(
-    AddressSteps, ChargeLimitSteps, ActingSteps, AgeingSteps, OptionsFlowWithReload
+    AddressSteps, ChargeLimitSteps, ModuleSteps, AgeingSteps, OptionsFlowWithReload
 ):
     """Each form changes its own options and keeps the others."""
 
@@ -41,7 +41,7 @@ class StewardOptionsFlow(
         steps += ["parallel", "balancing", "contactors"]
         if not is_of_entities(self.config_entry.data):
             steps.append("add_address")
-        if self.settings.addresses:
+        if self.options.addresses:
             steps.append("remove_address")
         return self.async_show_menu(step_id="init", menu_options=[*steps, "connection"])
 
@@ -124,7 +124,7 @@ class StewardOptionsFlow(
         optional: Answers,
         errors: dict[str, str] | None = None,
     ) -> ConfigFlowResult:
-        present = stored(self.settings)
+        present = to_dict(self.options)
         schema = vol.Schema(
             {vol.Required(k, default=present[k]): v for k, v in required.items()}
             | {vol.Optional(name): field for name, field in optional.items()}

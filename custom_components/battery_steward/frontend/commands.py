@@ -15,7 +15,7 @@ from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..coordinator import StewardConfigEntry
+from ..models import StewardConfigEntry
 from .curves import curves
 from .overview import overview
 

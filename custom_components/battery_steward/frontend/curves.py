@@ -4,22 +4,22 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState
 
-from ..coordinator import StewardConfigEntry, StewardCoordinator
+from ..models import RuntimeData, StewardConfigEntry
 
 
 def curves(entry: StewardConfigEntry, module_id: str | None) -> dict[str, Any]:
     """Give the ageing curve, and the OCV curves of this module or else the first."""
     if entry.state is not ConfigEntryState.LOADED:
         return {"ageing": None, "ocv": None}
-    coordinator = entry.runtime_data
-    return {"ageing": _ageing(coordinator), "ocv": _ocv(coordinator, module_id)}
+    runtime = entry.runtime_data
+    return {"ageing": _ageing(runtime), "ocv": _ocv(runtime, module_id)}
 
 
-def _ageing(coordinator: StewardCoordinator) -> dict[str, Any] | None:
+def _ageing(runtime: RuntimeData) -> dict[str, Any] | None:
     """Cut through the table where the present target was chosen."""
-    if (decision := coordinator.care.state.decision) is None:
+    if (decision := runtime.care.state.decision) is None:
         return None
-    need, table = decision.inputs.need, coordinator.care.planner.table
+    need, table = decision.inputs.need, runtime.care.planner.table
     return {
         "temperature": need.temperature,
         "soh": need.soh,
@@ -30,10 +30,8 @@ def _ageing(coordinator: StewardCoordinator) -> dict[str, Any] | None:
     }
 
 
-def _ocv(
-    coordinator: StewardCoordinator, module_id: str | None
-) -> dict[str, Any] | None:
-    poll, learning = coordinator.data, coordinator.learning
+def _ocv(runtime: RuntimeData, module_id: str | None) -> dict[str, Any] | None:
+    poll, learning = runtime.poll, runtime.analysis.estimation
     if poll is None:
         return None
     known = {id_: found for id_ in poll.modules if (found := learning.curves(id_))}

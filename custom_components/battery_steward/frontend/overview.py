@@ -12,10 +12,11 @@ from homeassistant.util import dt as dt_util
 from ..battery.parallel import ParallelStatus
 from ..battery.snapshot import Module
 from ..battery.storage_target import whole_percent
-from ..control.care_state import Source
-from ..coordinator import Poll, StewardConfigEntry, StewardCoordinator
+from ..control.care_state import InputSource
 from ..entity import module_id_of
-from ..sensors.care import next_full_charge
+from ..models import RuntimeData, StewardConfigEntry
+from ..runtime.poll import Poll
+from ..sensor.care import next_full_charge
 
 _STATES = {
     ConfigEntryState.SETUP_ERROR: "failed",
@@ -47,42 +48,42 @@ def overview(hass: HomeAssistant, entry: StewardConfigEntry) -> dict[str, Any]:
     registered = _Registered(hass, entry)
     name = registered.names.get(None) or entry.title
     loaded = entry.state is ConfigEntryState.LOADED
-    if not loaded or (poll := entry.runtime_data.data) is None:
+    if not loaded or (poll := entry.runtime_data.poll) is None:
         state = (
             "disabled" if entry.disabled_by else _STATES.get(entry.state, "starting")
         )
         return {"name": name, "state": state, "online": False}
-    coordinator = entry.runtime_data
+    runtime = entry.runtime_data
     return {
         "name": name,
         "state": "loaded",
-        "online": coordinator.last_update_success,
+        "online": runtime.coordinator.last_update_success,
         "entities": registered.entities[None],
-        "bank": _bank(coordinator, poll),
-        "care": _care(coordinator),
+        "bank": _bank(runtime, poll),
+        "care": _care(runtime),
         "parallel": _parallel(poll),
         "modules": [
-            _module(coordinator, poll, module, registered)
+            _module(runtime, poll, module, registered)
             for module in poll.modules.values()
         ],
     }
 
 
-def _bank(coordinator: StewardCoordinator, poll: Poll) -> dict[str, Any]:
+def _bank(runtime: RuntimeData, poll: Poll) -> dict[str, Any]:
     bank = poll.bank
-    soh, source = coordinator.care.planner.soh(bank.soh)
+    soh, source = runtime.care.planner.soh(bank.soh)
     return {
         "soc": bank.soc,
-        "soh": None if source is Source.ASSUMED else soh,
-        "soh_estimated": source is Source.ESTIMATE,
+        "soh": None if source is InputSource.ASSUMED else soh,
+        "soh_estimated": source is InputSource.ESTIMATE,
         "power": bank.power,
         "temperature": bank.temperature,
         "usable_capacity": bank.rated_energy and bank.rated_energy * soh / 100,
     }
 
 
-def _care(coordinator: StewardCoordinator) -> dict[str, Any]:
-    care = coordinator.care
+def _care(runtime: RuntimeData) -> dict[str, Any]:
+    care = runtime.care
     until = care.state.lifted_until
     described: dict[str, Any] = {
         "mode": care.state.mode,
@@ -90,7 +91,7 @@ def _care(coordinator: StewardCoordinator) -> dict[str, Any]:
         "limit": care.held.actual,
         "ceiling": care.planner.usual_ceiling,
         "required_energy": care.planner.required_energy,
-        "next_full_charge": next_full_charge(coordinator),
+        "next_full_charge": next_full_charge(runtime),
         "lifted_until": until and dt_util.utc_from_timestamp(until),
     }
     if decision := care.state.decision:
@@ -114,7 +115,7 @@ def _parallel(poll: Poll) -> dict[str, Any] | None:
 
 
 def _module(
-    coordinator: StewardCoordinator, poll: Poll, module: Module, registered: _Registered
+    runtime: RuntimeData, poll: Poll, module: Module, registered: _Registered
 ) -> dict[str, Any]:
     advice, name = poll.advice, module.name
     entities = registered.entities[module.id]
@@ -135,7 +136,7 @@ def _module(
         "isolated": name in advice.isolated,
     }
     # As in the target: the device's word for SOC, but our own evidence for SOH.
-    if estimate := coordinator.learning.estimate(module.id):
+    if estimate := runtime.analysis.estimation.estimate(module.id):
         if module.soc is None and estimate.soc is not None:
             described |= {"soc": estimate.soc, "soc_estimated": True}
         if estimate.soh is not None:

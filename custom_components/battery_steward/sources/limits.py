@@ -6,16 +6,16 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
-from ..devices.bus import Manners
+from ..devices.bus import LinkSettings
 from ..devices.device import Device
 from ..devices.limit import Limit, LimitKind, RegisterSetting
 from ..devices.profile.values import Register
 from ..errors import StewardError
-from ..records import rebuilt, stored
-from ..settings import Address, LimitRegister, identity_of
+from ..storage.addresses import Address, LimitRegister, identity_of
+from ..storage.coding import from_dict, to_dict
+from .entity_controls import number_limit
 from .links import Links
 from .modbus import async_open_device
-from .number_limit import number_limit
 
 _POLLS_BETWEEN_SEARCHES = 360
 
@@ -37,7 +37,11 @@ class DeviceLimits:
 
     async def search(self) -> None:
         """Ask the device. A limit that it once had is kept: this may be a glitch."""
-        origin = {"type": "device", "dedicated": self.dedicated, **stored(self.address)}
+        origin = {
+            "type": "device",
+            "dedicated": self.dedicated,
+            **to_dict(self.address),
+        }
         for found in await self.device.limits():
             limit = replace(found, device=self.address.identity, origin=origin)
             self.known[limit.key] = limit
@@ -67,7 +71,7 @@ def register_of(spec: LimitRegister) -> Register:
 
 def register_limit(links: Links, spec: LimitRegister) -> Limit:
     """Describe a register that the owner has named. It has no identity to check."""
-    unit = links.bus(spec).unit(spec.unit_id, Manners())
+    unit = links.bus(spec).unit(spec.unit_id, LinkSettings())
     setting = RegisterSetting(unit, next(register_of(spec).fields()), spec.function_16)
 
     async def verify() -> None:
@@ -85,7 +89,7 @@ def register_limit(links: Links, spec: LimitRegister) -> Limit:
         volatile=spec.volatile,
         lapses_after=spec.lapses_after if spec.volatile else None,
         device=f"{identity_of(spec, None)}@{spec.address}",
-        origin={"type": "register", "dedicated": links.dedicated, **stored(spec)},
+        origin={"type": "register", "dedicated": links.dedicated, **to_dict(spec)},
     )
 
 
@@ -97,8 +101,8 @@ async def async_limits_at(
         kind = LimitKind(origin["kind"])
         return [number_limit(hass, origin["entity_id"], kind, origin["scale"])]
     if origin["type"] == "register":
-        return [register_limit(links, rebuilt(LimitRegister, origin))]
-    address = rebuilt(Address, origin)
+        return [register_limit(links, from_dict(LimitRegister, origin))]
+    address = from_dict(Address, origin)
     device = await async_open_device(hass, links, address)
     limits = DeviceLimits(device, address, links.dedicated)
     await limits.search()

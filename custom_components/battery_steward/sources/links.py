@@ -23,7 +23,7 @@ from modbus_connection.pymodbus import ModbusConnection
 from ..const import DOMAIN
 from ..devices.bus import Bus
 from ..errors import StewardError
-from ..settings import Endpoint, Framing
+from ..storage.addresses import Endpoint, Framing
 
 type _Params = ModbusTcpParams | ModbusSerialParams
 

@@ -5,7 +5,6 @@ from dataclasses import asdict
 from pathlib import Path
 
 from homeassistant.core import HomeAssistant
-from homeassistant.util import dt as dt_util
 
 from ..const import FOLDER
 from ..devices.detection import Detected, Detector
@@ -13,7 +12,8 @@ from ..devices.device import Device
 from ..devices.profile.device import ProfileDevice
 from ..devices.profile.library import SUNSPEC, Library, load_library
 from ..devices.sunspec.device import SunSpecDevice
-from ..settings import Address, Endpoint, identity_of
+from ..helpers import timestamp
+from ..storage.addresses import Address, Endpoint, identity_of
 from .links import Links
 
 
@@ -50,7 +50,7 @@ async def async_detect(
         links.bus(endpoint),
         endpoint.unit_id,
         await async_load_library(hass),
-        dt_util.utcnow().timestamp(),
+        timestamp(),
         progress,
     ).detect(profile)
     serial = detected.device.nameplate.serial

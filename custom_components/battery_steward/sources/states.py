@@ -24,7 +24,7 @@ from homeassistant.util.unit_conversion import (
 )
 
 from ..battery.plausible import plausible
-from ..settings import Settings
+from ..storage.options import Options
 
 _POWER = (PowerConverter, UnitOfPower.WATT)
 _ENERGY = (EnergyConverter, UnitOfEnergy.KILO_WATT_HOUR)
@@ -68,24 +68,24 @@ def quantity_in(state: State | None, quantity: str) -> float | None:
     return converter.convert(value, unit, ours)
 
 
-def ambient_temperature(hass: HomeAssistant, settings: Settings) -> float | None:
+def ambient_temperature(hass: HomeAssistant, options: Options) -> float | None:
     """Read the owner's ambient sensor, if there is one."""
-    if settings.ambient_sensor is None:
+    if options.ambient_sensor is None:
         return None
-    state = hass.states.get(settings.ambient_sensor)
+    state = hass.states.get(options.ambient_sensor)
     return plausible("temperature", quantity_in(state, "temperature"))
 
 
-def lift_wanted(hass: HomeAssistant, settings: Settings) -> bool | None:
+def lift_wanted(hass: HomeAssistant, options: Options) -> bool | None:
     """Say whether the owner's entity asks for a full battery, if it can be read."""
-    if settings.lift_entity is None:
+    if options.lift_entity is None:
         return False
-    state = hass.states.get(settings.lift_entity)
+    state = hass.states.get(options.lift_entity)
     if state and state.state in (STATE_ON, STATE_OFF):
         return state.state == STATE_ON
     if (value := number_in(state)) is None:
         return None
-    below, above = settings.lift_below, settings.lift_above
+    below, above = options.lift_below, options.lift_above
     return (below is not None and value < below) or (
         above is not None and value > above
     )

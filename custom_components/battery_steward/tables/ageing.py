@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import product
 
 from ..battery.ageing import AgeingTable, Axis
+from ..battery.units import unsigned_zero
 from ..errors import BadRequestError
 from .csv_table import Column, Row, read_table
 
@@ -39,8 +40,7 @@ def parse_ageing_table(content: bytes) -> AgeingTable:
 def _by_point(rows: Sequence[Row]) -> dict[_Point, Row]:
     points: dict[_Point, Row] = {}
     for row in rows:
-        # Adding zero makes "-0" the same as "0".
-        point = tuple(row.values[name] + 0.0 for name in _NAMES)
+        point = tuple(unsigned_zero(row.values[name]) for name in _NAMES)
         if (first := points.setdefault(point, row)).values != row.values:
             raise BadRequestError(
                 "ageing_two_rates", row=row.number, other=first.number, **_named(point)

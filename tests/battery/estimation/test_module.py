@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.tracker import Tracker
 from custom_components.battery_steward.battery.plausible import PLAUSIBLE
-from custom_components.battery_steward.records import rebuilt, stored
+from custom_components.battery_steward.storage.coding import from_dict, to_dict
 from tests.battery.estimation.rack import Rack
 
 HOUR = 60
@@ -209,7 +209,7 @@ def test_it_carries_on_from_what_was_stored_as_if_it_had_never_stopped():
     steady, restarted = Rack(), Rack()
     steady.cycle(2)
     restarted.cycle(2)
-    restarted.estimator.trackers["1"] = rebuilt(Tracker, stored(restarted.tracker))
+    restarted.estimator.trackers["1"] = from_dict(Tracker, to_dict(restarted.tracker))
     assert restarted.fill() == steady.fill()
 
 
@@ -249,4 +249,4 @@ def test_any_plausible_readings_leave_a_sound_state(stretches):
         if estimate := rack.estimate:
             assert 0 <= estimate.soc <= 100
             assert all(math.isfinite(v) and v >= 0 for v in estimate if v is not None)
-    assert rebuilt(Tracker, stored(rack.tracker)) == rack.tracker
+    assert from_dict(Tracker, to_dict(rack.tracker)) == rack.tracker

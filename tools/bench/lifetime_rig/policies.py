@@ -7,16 +7,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from custom_components.battery_steward.battery.ageing_models import built_in_table
-from custom_components.battery_steward.control.care import Care
 from custom_components.battery_steward.control.care_state import (
     CareMode,
     CareRules,
     CareState,
-    Moment,
+    PollContext,
 )
-from custom_components.battery_steward.control.door import Door
-from custom_components.battery_steward.control.journal import Journal, Records
-from custom_components.battery_steward.control.planner import Planner
+from custom_components.battery_steward.control.controller import CeilingController
+from custom_components.battery_steward.control.journal import Journal, JournalData
+from custom_components.battery_steward.control.planner import CeilingPlanner
+from custom_components.battery_steward.control.writer import GuardedWriter
 from custom_components.battery_steward.devices.limit import Limit, LimitKind
 from tools.simulator import DAY
 
@@ -98,29 +98,29 @@ def steward(
         kind=kind, setting=register, minimum=0, maximum=100, verify=_same_device
     )
     state = CareState(mode=CareMode.DAILY, required_energy=required_energy)
-    care = Care(
-        Door(Journal(Records(), _saved), "bank"),
-        Planner(state, rules, built_in_table(rules.chemistry)),
+    care = CeilingController(
+        GuardedWriter(Journal(JournalData(), _saved), "bank"),
+        CeilingPlanner(state, rules, built_in_table(rules.chemistry)),
     )
     asyncio.run(_poll_for_years(care, limit, plant, weather))
     return register.writes
 
 
 async def _poll_for_years(
-    care: Care, limit: Limit, plant: Plant, weather: Weather
+    care: CeilingController, limit: Limit, plant: Plant, weather: Weather
 ) -> None:
     for step, demand in enumerate(weather.demands):
         temperature, left = weather.temperatures[step], float(STEP)
         while left:
             now = _FIRST_DAY * DAY + (step + 1) * STEP - left
-            moment = Moment(now=now, day=int(now // DAY), lift=False)
+            moment = PollContext(now=now, day=int(now // DAY), lift=False)
             await care.poll(plant.snapshot(temperature), [limit], moment)
             seconds = min(_seconds_to_gate(care, plant, demand), left)
             plant.run(demand, temperature, seconds)
             left -= seconds
 
 
-def _seconds_to_gate(care: Care, plant: Plant, demand: float) -> float:
+def _seconds_to_gate(care: CeilingController, plant: Plant, demand: float) -> float:
     """A gate depends on prompt polls, so add the one that would see it due to close."""
     ceiling = care.planner.ceiling
     if care.planner.rules.ceiling.gate and ceiling and plant.gate_open and demand < 0:

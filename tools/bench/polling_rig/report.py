@@ -31,7 +31,7 @@ def report(runs: Sequence[Run], idle_load: float, cycles: int) -> Iterator[str]:
         "Longest step of set-up, ms": lambda f: _step(f.longest_set_up_step),
         "Recorder rows a cycle": lambda f: f"{f.rows:.1f}",
         "Statistics rows each 5 minutes": lambda f: f"{f.with_statistics}",
-        "Memory a module, kB": lambda f: (
+        "BankStore a module, kB": lambda f: (
             f"{f.memory / f.modules / 1000:.0f}" if f.memory else ""
         ),
     }

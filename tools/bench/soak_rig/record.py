@@ -20,7 +20,7 @@ class Rule(Enum):
     OWNER = "A lost owner's setting"
     GATE = "A gate left closed with no SOC, or after a stop"
     ENERGY = "False energy in the statistics"
-    MEMORY = "Memory that keeps growing"
+    MEMORY = "BankStore that keeps growing"
     STORAGE = "Stored state that keeps growing"
     RECOVERY = "No return to true readings"
     CRASH = "An unhandled exception"

@@ -23,7 +23,7 @@ from ..limit import Limit
 from ..points import Values
 from ..reader import Reader
 from .drivers import DRIVERS
-from .finding import Found, Roster
+from .finding import FoundModule, Roster
 from .limits import ProfileLimits
 from .model import Profile
 from .recognition import Examiner
@@ -117,7 +117,7 @@ class ProfileDevice:
                 await self._read_identified()
             return await limits.offered()
 
-    async def _read_identified(self) -> tuple[Values, list[Found]]:
+    async def _read_identified(self) -> tuple[Values, list[FoundModule]]:
         async with self._reading:
             values = await self._read_bank()
             serial = usable_serial(values.get("serial"))
@@ -143,7 +143,7 @@ class ProfileDevice:
         )
         return values, found
 
-    def _serial_among(self, found: Sequence[Found]) -> str | None:
+    def _serial_among(self, found: Sequence[FoundModule]) -> str | None:
         serials = [module.serial for module in found if module.values]
         if self._serial and self._serial in serials:
             return self._serial
@@ -184,7 +184,7 @@ class ProfileDevice:
             readings["rated_energy"] = plausible("rated_energy", energy)
         return readings
 
-    def _module(self, found: Found, bank: Values, *, alone: bool) -> Module:
+    def _module(self, found: FoundModule, bank: Values, *, alone: bool) -> Module:
         values, connected = found.values, None
         if values is None:
             readings = self._ratings.get(found.address, {})

@@ -5,7 +5,7 @@ from math import copysign
 from typing import Protocol
 
 from ..points import Values
-from .finding import Found
+from .finding import FoundModule
 
 _SUNGROW_CHARGING = 0b10
 _CLEAR_CURRENT = 2
@@ -15,11 +15,11 @@ _VOTES_TO_SETTLE_SIGN = 3
 class Driver(Protocol):
     """Changes the bank's values and the modules in place. Extras start with extra_."""
 
-    def __call__(self, bank: Values, modules: list[Found]) -> None:
+    def __call__(self, bank: Values, modules: list[FoundModule]) -> None:
         """Correct one read."""
 
 
-def _sungrow(bank: Values, modules: list[Found]) -> None:
+def _sungrow(bank: Values, modules: list[FoundModule]) -> None:
     """Take only magnitudes from the registers whose sign depends on the firmware."""
     sign = None
     if bank.get("power"):
@@ -33,7 +33,7 @@ def _sungrow(bank: Values, modules: list[Found]) -> None:
         bank["current"] = (sign or 1) * abs(current)
 
 
-def _marstek_pv(bank: Values, modules: list[Found]) -> None:
+def _marstek_pv(bank: Values, modules: list[FoundModule]) -> None:
     """Add the solar inputs, which charge the packs past the DC power register."""
     if "power" in bank:
         bank["power"] -= sum(bank.get(f"extra_pv_{n}", 0) for n in range(1, 5))
@@ -45,7 +45,7 @@ class _DeyePacks:
     def __init__(self) -> None:
         self._votes = 0
 
-    def __call__(self, bank: Values, modules: list[Found]) -> None:
+    def __call__(self, bank: Values, modules: list[FoundModule]) -> None:
         packs = [m.values for m in modules if m.values and "current" in m.values]
         whole, summed = bank.get("current", 0), sum(pack["current"] for pack in packs)
         clear = min(abs(whole), abs(summed)) >= _CLEAR_CURRENT
@@ -59,7 +59,7 @@ _EG4_WRAP = 655.36
 _EG4_MOST_WRAPS = 8
 
 
-def _eg4_master(bank: Values, modules: list[Found]) -> None:
+def _eg4_master(bank: Values, modules: list[FoundModule]) -> None:
     """Unwrap the bank's capacity, and take the master's own values as the remainder."""
     packs = [module.values or {} for module in modules]
 
@@ -86,7 +86,7 @@ def _eg4_master(bank: Values, modules: list[Found]) -> None:
         # The others' SOC is rounded, so the remainder can overshoot a little.
         own["soc"] = min(max(soc, 0), 100) if -5 <= soc <= 105 else None
     bank["rated_capacity"] = full
-    modules.insert(0, Found("master", 1, own))
+    modules.insert(0, FoundModule("master", 1, own))
 
 
 def _eg4_capacities(bank: Values, others: float) -> tuple[float | None, float | None]:

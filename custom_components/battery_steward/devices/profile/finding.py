@@ -20,7 +20,7 @@ type Roster = dict[str, str]
 
 
 @dataclass(frozen=True)
-class Found:
+class FoundModule:
     """A module's place, and its values unless it is silent."""
 
     address: str

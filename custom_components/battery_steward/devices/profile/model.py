@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ...battery.snapshot import Topology
-from ..bus import Manners
+from ..bus import LinkSettings
 from ..limit import LimitKind
 from .values import Register, Value
 
@@ -89,7 +89,7 @@ class Profile:
     cell_side_voltage: bool
     nominal_cell_voltage: float | None
     detection_order: int
-    manners: Manners
+    manners: LinkSettings
     recognise: tuple[Check, ...]
     values: Mapping[str, Value]
     """Those of the nameplate, of the bank, and the extras for a driver."""

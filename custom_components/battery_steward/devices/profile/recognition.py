@@ -10,7 +10,7 @@ from typing import Any
 from modbus_connection import ModbusExceptionError
 from modbus_connection.exceptions import ReadBlock
 
-from ..bus import Bus, Manners, SilenceError, Table, Unit
+from ..bus import Bus, LinkSettings, SilenceError, Table, Unit
 from ..holes import REFUSALS
 from ..points import clean_text
 from .model import Check, Profile
@@ -49,7 +49,7 @@ class Examiner:
     profile: Profile
     bus: Bus
     unit_id: int
-    manners: Manners
+    manners: LinkSettings
     likely: bool = True
     silences: Silences | None = None
     """Shared by the examiners of a search."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..bus import Manners
+from ..bus import LinkSettings
 from .document import Document, Path
 from .model import Check
 from .schema import TEXTS
@@ -20,7 +20,7 @@ class Registers:
 
     def __init__(self, document: Document, data: Data) -> None:
         self.error = document.error
-        self.manners = Manners(**data.get("link", {}))
+        self.manners = LinkSettings(**data.get("link", {}))
         self._defaults = data.get("registers", {})
         values = (
             data["modules"]["values"] if "modules" in data else data.get("bank", {})

@@ -9,7 +9,7 @@ from ..bus import Bus
 from ..device import MAX_MODULES, MODULES_IN_ONE_STEP, refuse_too_many, usable_serial
 from ..points import Point, Values
 from ..reader import Reader
-from .finding import ABSENCE, PROBE_TIMEOUT, Found, Roster, is_present, keep_only
+from .finding import ABSENCE, PROBE_TIMEOUT, FoundModule, Roster, is_present, keep_only
 from .model import Modules, Profile
 from .recognition import Examiner
 from .values import Placed
@@ -46,7 +46,7 @@ class SlotModules:
         self._failures = 0
         self._failed_at = 0.0
 
-    async def read(self, now: float) -> list[Found]:
+    async def read(self, now: float) -> list[FoundModule]:
         """Read the modules that are there now. When all are gone, they are offline."""
         slots = await self._read_unless_hopeless(now)
         if slots:
@@ -55,7 +55,9 @@ class SlotModules:
                 {f"slot_{i + 1}": self._serials[i] or "" for i in slots}
             )
         return [
-            Found(address, index + 1, slots.get(index), self._roster[address] or None)
+            FoundModule(
+                address, index + 1, slots.get(index), self._roster[address] or None
+            )
             for index, address in sorted((slot_at(a), a) for a in self._roster)
         ]
 

@@ -13,7 +13,7 @@ from .finding import (
     ABSENCE,
     PROBE_TIMEOUT,
     SECONDS_BETWEEN_SEARCHES,
-    Found,
+    FoundModule,
     Roster,
     is_present,
     keep_only,
@@ -74,7 +74,7 @@ class UnitModules:
     def _known(self) -> list[int]:
         return sorted(map(unit_at, self._roster))
 
-    async def read(self, now: float) -> list[Found]:
+    async def read(self, now: float) -> list[FoundModule]:
         """Read the modules on the roster, and now and then look for more."""
         if self._searched_at is None:
             if not self._known:
@@ -97,7 +97,7 @@ class UnitModules:
                     read[unit] = values
         self._forget_old_addresses(read)
         return [
-            Found(
+            FoundModule(
                 f"unit_{unit}",
                 unit,
                 read.get(unit),

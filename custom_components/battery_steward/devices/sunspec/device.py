@@ -9,7 +9,7 @@ from modbus_connection import ModbusExceptionError
 
 from ...battery.snapshot import Bank
 from ...errors import NoAnswerError, OtherDeviceError, StewardError
-from ..bus import Bus, Manners, SilenceError, explaining_link_errors
+from ..bus import Bus, LinkSettings, SilenceError, explaining_link_errors
 from ..device import Nameplate, same_device, usable_serial
 from ..limit import Limit, RegisterSetting
 from ..points import Point, Values
@@ -29,7 +29,7 @@ from .chain import (
 from .limits import SunSpecLimits
 
 # Gaps inside a model can be read, and other models are further off than this.
-_MANNERS = Manners(max_gap=20)
+_MANNERS = LinkSettings(max_gap=20)
 _END = "end"
 _POINTS_IN_ONE_STEP = 400
 _DISCHARGING, _CHARGING = 3, 4

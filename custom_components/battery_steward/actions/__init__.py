@@ -1,1 +1,0 @@
-"""The actions, one file for each subject."""

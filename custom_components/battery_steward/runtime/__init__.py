@@ -1,0 +1,1 @@
+"""What runs on each poll, or beside the polls, inside Home Assistant."""

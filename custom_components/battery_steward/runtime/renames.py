@@ -1,0 +1,49 @@
+"""Follow the entities that a bank uses when the owner gives them a new id."""
+
+from typing import Any
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import Event, HomeAssistant, callback
+from homeassistant.helpers import entity_registry as er
+
+from ..const import DOMAIN
+from ..control.journal import Journal
+
+
+def _renamed(value: Any, old: str, new: str) -> Any:
+    if isinstance(value, dict):
+        return {key: _renamed(item, old, new) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_renamed(item, old, new) for item in value]
+    return new if value == old else value
+
+
+@callback
+def async_follow_renames(hass: HomeAssistant, journal: Journal) -> None:
+    """Keep entries and debts pointing at their entities."""
+
+    @callback
+    def is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
+        return "old_entity_id" in data
+
+    async def on_rename(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+        old, new = str(event.data.get("old_entity_id")), event.data["entity_id"]
+        users = [
+            entry
+            for entry in hass.config_entries.async_entries(DOMAIN)
+            if _rewrite(hass, entry, old, new) and not entry.disabled_by
+        ]
+        journal.rename(old, new)
+        await journal.try_to_save()
+        for entry in users:
+            hass.config_entries.async_schedule_reload(entry.entry_id)
+
+    hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, on_rename, is_rename)
+
+
+def _rewrite(hass: HomeAssistant, entry: ConfigEntry, old: str, new: str) -> bool:
+    return hass.config_entries.async_update_entry(
+        entry,
+        data=_renamed(dict(entry.data), old, new),
+        options=_renamed(dict(entry.options), old, new),
+    )

@@ -1,0 +1,147 @@
+"""One bank's readings and limits, put together as its config entry says."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant
+
+from ..battery.snapshot import Bank
+from ..control.ceiling import is_ceiling
+from ..devices.device import Nameplate
+from ..devices.limit import Limit, LimitKind
+from ..devices.profile.device import ProfileDevice
+from ..devices.several import Member, read_several
+from ..errors import NoAnswerError
+from ..storage.addresses import Address
+from ..storage.coding import from_dict
+from ..storage.options import LimitSource, Options
+from .entities import BankSensors, EntityDevice, is_of_entities
+from .entity_controls import number_limit
+from .limits import DeviceLimits, register_limit
+from .links import Links
+from .modbus import async_open_device
+
+
+class BankSource:
+    """The origin of one bank's snapshots, and of the limits that may be written."""
+
+    def __init__(
+        self, hass: HomeAssistant, entry: ConfigEntry, options: Options
+    ) -> None:
+        self.links = Links(hass, entry, dedicated=options.dedicated_link)
+        self.over_modbus = not is_of_entities(entry.data)
+        self._hass, self._entry, self._options = hass, entry, options
+        self.limits: list[Limit] = []
+        """What may be written, as of the last poll."""
+        self._members: list[Member] = []
+        self._own_limits: dict[int, DeviceLimits] = {}
+        self._other_limits: DeviceLimits | None = None
+        self._register: Limit | None = None
+        self._addresses: list[str] = []
+
+    async def open(self, rosters: dict[str, dict[str, str]]) -> None:
+        """Load the profiles. This asks no device anything."""
+        options, data = self._options, self._entry.data
+        if self.over_modbus:
+            addresses = [from_dict(Address, data), *options.addresses]
+            for address in addresses:
+                number = address.number
+                roster = rosters.setdefault(address.identity, {})
+                limits = await self._open(address, roster)
+                device = limits.device
+                modules = (
+                    device.profile.modules
+                    if isinstance(device, ProfileDevice)
+                    else None
+                )
+                shared = bool(modules and modules.share_converter)
+                self._members.append(Member(number, device, shared, roster))
+                self._own_limits[number] = limits
+        else:
+            stale_after = 60 * (options.stale_after_minutes or 0)
+            sensors = EntityDevice(
+                self._hass, from_dict(BankSensors, data), stale_after
+            )
+            self._members.append(Member(1, sensors))
+        if options.limit_source is LimitSource.OTHER_DEVICE and options.limit_device:
+            self._other_limits = await self._open(options.limit_device, {})
+        if options.limit_source is LimitSource.REGISTER and options.limit_register:
+            self._register = register_limit(self.links, options.limit_register)
+
+    async def _open(self, address: Address, roster: dict[str, str]) -> DeviceLimits:
+        device = await async_open_device(self._hass, self.links, address, roster)
+        return DeviceLimits(device, address, self.links.dedicated)
+
+    @property
+    def nameplate(self) -> Nameplate:
+        """Give the first device's nameplate."""
+        return self._members[0].device.nameplate
+
+    async def read(self, now: float) -> Bank:
+        """Read the bank, with what the owner entered in place of the device's."""
+        if len(self._members) == 1:
+            bank = await self._members[0].device.read(now)
+        else:
+            bank = await read_several(self._members, now)
+        addresses = [module.address for module in bank.modules]
+        for member in self._members:
+            if (limits := self._own_limits.get(member.number)) and member.answered:
+                if addresses != self._addresses:
+                    limits.search_soon()
+                await limits.search_if_due()
+        self._addresses = addresses
+        if self._other_limits:
+            await self._other_limits.search_if_due()
+        cutoff = self._options.cutoff_soc
+        return replace(
+            bank,
+            rated_energy=self._options.rated_energy or bank.rated_energy,
+            cutoff_soc=bank.cutoff_soc if cutoff is None else cutoff,
+        )
+
+    def remove_module(self, address: str) -> bool:
+        """Stop asking for a silent module, if it is one that was found by searching."""
+        return any(member.remove_module(address) for member in self._members)
+
+    @property
+    def ceiling_devices(self) -> set[str]:
+        """Name the devices that the charge limit is on, even while they are silent."""
+        if self._options.limit_source is LimitSource.DEVICE:
+            return {limits.address.identity for limits in self._own_limits.values()}
+        if self._other_limits:
+            return {self._other_limits.address.identity}
+        return {self._register.device} if self._register else set(self._numbers)
+
+    @property
+    def _numbers(self) -> dict[str, LimitKind]:
+        options = self._options
+        if options.limit_source is not LimitSource.NUMBER:
+            return {}
+        named = (
+            (options.soc_limit_entity, LimitKind.SOC),
+            (options.gate_entity, LimitKind.GATE),
+        )
+        return {entity_id: kind for entity_id, kind in named if entity_id}
+
+    def update_limits(self) -> list[Limit]:
+        """Give the limits that are known so far. This asks no device anything."""
+        self.limits = list(self._known_limits())
+        return self.limits
+
+    def _known_limits(self) -> Iterator[Limit]:
+        own_ceiling = self._options.limit_source is LimitSource.DEVICE
+        for member in self._members:
+            own = self._own_limits.get(member.number)
+            for limit in own.known.values() if own else ():
+                if own_ceiling or not is_ceiling(limit):
+                    several = len(self._members) > 1
+                    yield member.placed(limit) if several else limit
+        if self._other_limits:
+            yield from filter(is_ceiling, self._other_limits.known.values())
+        if self._register:
+            yield self._register
+        for entity_id, kind in self._numbers.items():
+            with suppress(NoAnswerError):
+                yield number_limit(self._hass, entity_id, kind)

@@ -1,0 +1,1 @@
+"""Everything on disk: options, stores, and how they are coded."""
