@@ -8,6 +8,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
 from ..battery.snapshot import Bank
+from ..battery.totals import over_known
 from ..control.ceiling import is_ceiling
 from ..devices.device import Nameplate
 from ..devices.limit import Limit, LimitKind
@@ -94,11 +95,15 @@ class BankSource:
         self._addresses = addresses
         if self._other_limits:
             await self._other_limits.search_if_due()
-        cutoff = self._options.cutoff_soc
+        options = self._options
         return replace(
             bank,
-            rated_energy=self._options.rated_energy or bank.rated_energy,
-            cutoff_soc=bank.cutoff_soc if cutoff is None else cutoff,
+            rated_energy=options.rated_energy or bank.rated_energy,
+            cutoff_soc=bank.cutoff_soc
+            if options.cutoff_soc is None
+            else options.cutoff_soc,
+            # A reserve that the device raises later must not be hidden by the option.
+            reserve_soc=over_known(max, (options.reserve_soc, bank.reserve_soc)),
         )
 
     def remove_module(self, address: str) -> bool:

@@ -78,6 +78,7 @@ class Options:
     chemistry: Chemistry = Chemistry.LFP
     rated_energy: float | None = None
     cutoff_soc: float | None = None
+    reserve_soc: float | None = None
     ambient_sensor: str | None = None
 
     lowest_limit: int = DEFAULT_LOWEST_LIMIT
@@ -94,6 +95,9 @@ class Options:
     lift_entity: str | None = None
     lift_below: float | None = None
     lift_above: float | None = None
+    charge_late: bool = False
+    replacement_price: float | None = None
+    """For each kWh of a new battery, in the home's currency."""
 
     limit_source: LimitSource = LimitSource.DEVICE
     limit_device: Address | None = None
