@@ -183,7 +183,7 @@ SAMPLES = {
         },
         dict(soc=71, soh=98, power=-528, current=-10, temperature=19),
         [dict(soc=71, current=-10, cell_voltage_max=3.31)],
-        {"gate": (0, 10000, -1, [2705, 0xFFFF])},
+        {"gate": (1, 10000, -1, [2705, 0xFFFF])},
     ),
     "marstek": Sample(
         {1: (_marstek("VNSE3-0", 1),)},

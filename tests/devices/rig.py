@@ -115,6 +115,13 @@ def column(bank, name):
     return [getattr(module, name) for module in bank.modules]
 
 
+def alarms(readings):
+    """Give the kinds of alarm, with a ! for those that have tripped."""
+    if readings.alarms is None:
+        return None
+    return {alarm.kind + "!" * alarm.tripped for alarm in readings.alarms}
+
+
 def shows(readings, **expected):
     found = {name: getattr(readings, name) for name in expected}
     assert found == pytest.approx(expected, abs=1e-3)

@@ -1,6 +1,7 @@
 """Dumps of real devices. Most are excerpts, so what they lack is refused, or zero."""
 
 import json
+import struct
 
 import pytest
 
@@ -76,6 +77,7 @@ async def test_deye_inverter_block(absent):
 async def test_deye_bms_block(absent):
     bank, *_ = await decoded("deye_sg05lp3_settings_bms", absent)
     shows(bank, soc=57, voltage=52.3, temperature=15, max_charge_current=1000)
+    assert bank.alarms == ()
 
 
 async def test_eg4_pack(absent):
@@ -93,13 +95,16 @@ async def test_eg4_pack(absent):
         cell_count=stated["cell_count"],
         rated_capacity=stated["design_capacity_ah"],
         max_charge_current=stated["max_charge_current_a"],
+        cycles=stated["cycles"],
     )
+    assert [round(1000 * v) for v in pack.cell_voltages] == stated["cell_voltages_mv"]
+    assert pack.alarms == ()
 
 
 async def test_eg4_master_with_a_capacity_that_has_wrapped(absent):
     bank, _, _, stated = await decoded("eg4_master_partial", absent)
     full = stated["bank_full_capacity_ah"]
-    shows(bank, rated_capacity=full, voltage=52.54, temperature=26)
+    shows(bank, rated_capacity=full, voltage=52.54, temperature=26, cycles=19)
     assert bank.soc == round(100 * stated["bank_remaining_ah"] / full)
 
 
@@ -119,7 +124,12 @@ async def test_jk_agrees_with_the_frame_that_it_was_converted_from(absent):
         soc=frame[0xA7],
         soh=frame[0xB8],
         cell_count=16,
+        cycles=1000 * thousandths(0xB0),
     )
+    cells = [mv / 1000 for mv in struct.unpack("<16H", frame[:32])]
+    assert list(bank.modules[0].cell_voltages) == cells
+    # The one bit that is set asks for a new password.
+    assert (frame[0xA0:0xA4], bank.alarms) == (b"\0\0\x08\0", ())
 
 
 async def test_marstek_charging(absent):
@@ -140,6 +150,11 @@ async def test_pylontech(name, absent):
     shows(bank, soc=stated["soc_pct"], cell_count=stated["cells"])
     assert (bank.power < 0) == (stated["state"] == "charging")
     assert sum(column(bank, "voltage")) == pytest.approx(bank.voltage, rel=0.002)
+    assert (bank.alarms, bank.reserve_soc) == ((), None)
+    assert bank.cycles == {5: 423, 6: 311}[stated["modules"]]
+    for module in bank.modules:
+        assert len(module.cell_voltages) == stated["cells"] / stated["modules"]
+        assert sum(module.cell_voltages) == pytest.approx(module.voltage, rel=0.002)
     assert limits == {}
 
 
@@ -154,6 +169,9 @@ async def test_seplos(absent):
         cell_voltage_min=min(stated["cell_voltages_v"]),
         cell_voltage_max=max(stated["cell_voltages_v"]),
     )
+    assert list(bank.modules[0].cell_voltages) == stated["cell_voltages_v"]
+    assert bank.cycles == stated["cycles"]
+    assert not bank.alarms
     mean = sum(stated["cell_temperatures_c"]) / 4
     assert bank.temperature == pytest.approx(mean, abs=0.11)
 
@@ -164,7 +182,7 @@ async def test_seplos(absent):
 async def test_solaredge(name, absent):
     bank, nameplate, limits, stated = await decoded(name, absent)
     assert nameplate.model == stated["inverter_model"]
-    assert limits.keys() == {"gate"}
+    assert (limits.keys(), bank.alarms) == ({"gate"}, ())
     for module, battery in zip(bank.modules, stated["batteries"], strict=True):
         shows(
             module,
@@ -202,7 +220,9 @@ async def test_sungrow_discharging(absent):
         energy_charged=stated["total_battery_charge_kwh"],
         max_discharge_current=stated["bms_max_discharge_current_a"],
         cutoff_soc=low,
+        reserve_soc=stated["backup_reserve_soc_pct"],
     )
+    assert not bank.alarms
     assert limits == {"soc": high, "gate": stated["max_charge_power_w"]}
 
 
@@ -219,6 +239,7 @@ async def test_sungrow_empty(absent):
         energy_charged=stated["total_battery_charge_energy"],
         energy_discharged=stated["total_battery_discharge_energy"],
     )
+    assert (bank.alarms, bank.reserve_soc, bank.cycles) == ((), 0, None)
     assert limits["gate"] == stated["battery_max_charge_power"]
 
 
@@ -238,6 +259,7 @@ async def test_pwrcell(absent):
         reserve_soc=whole["SoCRsvMin"] / 10,
         temperature=stated["804"]["ModTmpAvg"] / 10,
     )
+    assert (bank.alarms, bank.cycles) == ((), None)
     assert (bank.topology, limits) == ("series", {"soc": whole["SoCRsvMax"] / 10})
     for module, points in zip(bank.modules, stated["804_modules"], strict=True):
         shows(

@@ -1,5 +1,6 @@
 """SunSpec maps that pysunspec2 lays out, from raw point values."""
 
+import asyncio
 import struct
 
 import pytest
@@ -7,7 +8,7 @@ from sunspec2.device import Model, get_model_def
 
 from custom_components.battery_steward.devices.sunspec.layouts import LAYOUTS
 
-from .rig import column, every_link, failing, limit_of, plain_unit, rig, shows
+from .rig import alarms, column, every_link, failing, limit_of, plain_unit, rig, shows
 
 # ruff: noqa: C408
 pytestmark = pytest.mark.usefixtures("loop_time")
@@ -65,14 +66,16 @@ POINTS = {
     1: "Mn Md Vr SN",
     124: "WChaMax MinRsvPct ChaState InBatV StorCtl_Mod InWRte InOutWRte_RvrtTms",
     160: "N IDStr DCW",
-    713: "WHRtg SoC SoH",
+    713: "WHRtg SoC SoH Sta",
     802: "AHRtg WHRtg WChaRteMax WDisChaRteMax SoCMax SoCMin SocRsvMax SoCRsvMin SoC "
-    "SoH ChaSt V CellVMax CellVMin A AChaMax ADisChaMax W",
+    "SoH NCyc ChaSt State Evt1 V CellVMax CellVMin A AChaMax ADisChaMax W",
     803: "NStr ModTmpAvg StrSt StrSoC StrSoH StrA StrCellVMax StrCellVMin StrCellVAvg "
-    "StrModTmpAvg StrSetCon",
-    804: "Idx NMod St SoC SoH A V CellVMax CellVMin CellVAvg ModTmpAvg SetCon ModNCell "
-    "ModSoC ModSoH ModCellVMax ModCellVMin ModCellVAvg ModCellTmpAvg",
-    805: "StrIdx ModIdx NCell SoC SoH V CellVMax CellVMin CellVAvg CellTmpAvg SN",
+    "StrModTmpAvg StrEvt1 StrSetCon",
+    804: "Idx NMod St SoC NCyc SoH A V CellVMax CellVMin CellVAvg ModTmpAvg Evt1 "
+    "SetCon ModNCell ModSoC ModSoH ModCellVMax ModCellVMin ModCellVAvg "
+    "ModCellTmpAvg",
+    805: "StrIdx ModIdx NCell SoC SoH NCyc V CellVMax CellVMin CellVAvg CellTmpAvg SN "
+    "CellV",
 }
 
 
@@ -114,6 +117,48 @@ async def test_the_strings_of_model_803_are_parallel_modules():
     assert (bank.topology, column(bank, "soc")) == ("parallel", [60, 63, None])
     assert column(bank, "connected") == [True, False, None]
     assert column(bank, "online") == [True, True, False]
+
+
+async def test_events_and_cycles_belong_to_the_string_that_reports_them():
+    sound = string(1, SoC=500, NCyc=410, Evt1=1 << 16)
+    hot = string(2, SoC=500, NCyc=395, Evt1=1 << 1 | 1 << 17)
+    async with rig(laid_out(battery(Evt1=1 << 1 | 1 << 22), sound, hot)) as r:
+        bank = (await r.detect()).bank
+    assert (bank.cycles, column(bank, "cycles")) == (410, [410, 395])
+    assert [alarms(module) for module in bank.modules] == [
+        set(),
+        {"high_temperature!", "cell_imbalance"},
+    ]
+    assert [alarm.name for alarm in bank.own_alarms] == ["Evt1 bit 22"]
+
+
+@pytest.mark.parametrize(
+    ("models", "expected"),
+    [
+        ([battery()], None),
+        ([battery(Evt1=0, State=3)], set()),
+        ([battery(State=99)], {"other!"}),
+        ([(713, dict(SoC=50, Pct_SF=0, Sta=1))], {"other"}),
+        ([battery(Evt1=0), string(1, Evt1=1 << 9)], {"pack_overvoltage!"}),
+    ],
+)
+async def test_a_battery_of_one_string_has_its_states_and_events(models, expected):
+    async with rig(laid_out(*models)) as r:
+        assert alarms((await r.detect()).bank) == expected
+
+
+async def test_the_cells_of_model_805_are_read_once_a_minute():
+    def with_cells(*millivolts):
+        cells = {"lithium-ion-module-cell": [dict(CellV=mv) for mv in millivolts]}
+        return laid_out(battery(), module(1, 1, NCell=3, SoC=60, **cells))
+
+    async with rig(with_cells(3300, 3310, 3305, None)) as r:
+        device = r.device("sunspec")
+        assert column(await r.poll(device), "cell_voltages") == [(3.3, 3.31, 3.305)]
+        r.sim.units[1] = with_cells(3300, 2900, 3305, None)
+        assert column(await r.poll(device), "cell_voltages") == [(3.3, 3.31, 3.305)]
+        await asyncio.sleep(60)
+        assert column(await r.poll(device), "cell_voltages") == [(3.3, 2.9, 3.305)]
 
 
 async def test_modules_make_up_for_a_string_that_says_nothing():

@@ -22,6 +22,8 @@ Registers follow the bank at once, and nothing moves until time is advanced:
     bank.serial = "OTHER"                          # another device
     bank.modules.insert(0, SimModule(soc=25))      # .pop(), bank.swap(0, 1)
     bank.modules[2].connected = False              # isolated
+    bank.modules[0].cell_offsets[7] = -0.4         # cell 7 is low; .cycles = 900
+    bank.modules[0].warnings.add("overcurrent")    # an AlarmKind; or .protections
     bank.demand = -3000; sim.advance(3600)         # charge for an hour
     bank.obeys_limits = False                      # a limit with no effect
 

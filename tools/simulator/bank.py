@@ -108,6 +108,8 @@ class SimBank(Battery):
             return sum(values)
         if quantity == "cell_count":
             return sum(values) if series else max(values)
+        if quantity == "cycles":
+            return max(values)
         if quantity.startswith(("min_", "max_")):
             return min(values) if quantity.startswith("min_") else max(values)
         return sum(values) / len(values)
@@ -217,3 +219,11 @@ class SimBank(Battery):
             if (limit := min(self.soc_limit, settings.soc_limit)) < 100:
                 rating = min(rating, max(-amps_to(limit), 0))
         return max(source.current_for(watts), source.lowest, -rating)
+
+
+def members(battery: Battery) -> list[SimModule]:
+    """Give the modules of a bank, or a module by itself."""
+    if isinstance(battery, SimBank):
+        return battery.modules
+    assert isinstance(battery, SimModule)
+    return [battery]

@@ -1,4 +1,4 @@
-"""What a bank and a module have in common: settings, counters and reports."""
+"""The settings, counters and reports that a bank and a module both have."""
 
 from dataclasses import dataclass, field
 from math import inf
@@ -7,7 +7,7 @@ from random import Random
 
 @dataclass(kw_only=True, eq=False)
 class Battery:
-    """A module's settings act only where it has its own converter."""
+    """A bank or a module. A module's settings act only if it has a converter."""
 
     serial: str = ""
     soc_limit: float = 100
@@ -24,6 +24,12 @@ class Battery:
     soh_resolution: float = 0.1
     voltage_noise: float = 0
     """The most by which a voltage reading is off, either way."""
+    current_noise: float = 0
+    """The same for a current, and so for a power."""
+    warnings: set[str] = field(default_factory=set)
+    """The kinds of alarm that its BMS warns of, such as "high_temperature"."""
+    protections: set[str] = field(default_factory=set)
+    """The kinds of protection that read as tripped. They open no contactor."""
     reported: dict[str, float | None] = field(default_factory=dict)
     """Readings to give in place of the true ones. None is "not available"."""
     random: Random = field(default_factory=lambda: Random(0), repr=False)
@@ -38,6 +44,9 @@ class Battery:
             return round(value / step) * step if step else value
         if self.voltage_noise and quantity.endswith("voltage"):
             value += self.random.uniform(-1, 1) * self.voltage_noise
+        elif self.current_noise and quantity in ("current", "power"):
+            volts: float = getattr(self, "voltage") if quantity == "power" else 1  # noqa: B009
+            value += self.random.uniform(-1, 1) * self.current_noise * volts
         return value
 
     def count_energy(self, watts: float, seconds: float) -> None:

@@ -61,6 +61,20 @@ def _noise(scene: Scene, volts: float) -> None:
         scene.set(battery, voltage_noise=volts)
 
 
+def _low_cell(scene: Scene, volts: float) -> None:
+    module = scene.sim.bank.modules[-1]
+    scene.set(module, cell_offsets={min(7, module.cell_count): -volts})
+
+
+def _alarm(scene: Scene, _: float) -> None:
+    scene.set(scene.sim.bank.modules[-1], warnings={"high_temperature"})
+
+
+def _trip(scene: Scene, _: float) -> None:
+    scene.set(scene.sim.bank.modules[-1], protections={"overcurrent"}, connected=False)
+    scene.sim.bank.step()
+
+
 def _drift(scene: Scene, points_a_day: float) -> None:
     scene.set(scene.sim.bank.modules[-1], self_discharge=points_a_day)
 
@@ -171,6 +185,11 @@ FAULTS = {
     ),
     "sleeping-module": _of_bank(
         "the last module is isolated at N %", _sleeping_module, 10
+    ),
+    "low-cell": _of_bank("cell 7 of the last module is N volts low", _low_cell, 0.4),
+    "alarm": _of_bank("the last module warns of heat", _alarm),
+    "tripped-protection": _of_bank(
+        "the last module's over-current protection opens its contactor", _trip
     ),
     "no-effect": _of_bank(
         "limits read back and do not act",

@@ -1,6 +1,6 @@
 """One module: an OCV behind a resistance and an RC pair, with its own heat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import count
 from math import exp, sqrt
 from typing import NamedTuple
@@ -60,6 +60,8 @@ class SimModule(Battery):
     self_discharge: float = 0
     """Points a day."""
     cycles: float = 0
+    cell_offsets: dict[int, float] = field(default_factory=dict)
+    """The volts by which a cell differs from the others, by its number from 1."""
     ocv_offset: float = 0
     polarisation: float = 0
 
@@ -116,13 +118,24 @@ class SimModule(Battery):
         return self.voltage / self.cell_count
 
     @property
+    def cell_voltages(self) -> list[float]:
+        """Its cells, which add up to its voltage. The first two differ a little."""
+        offsets = {1: -_CELL_SPREAD_VOLTS, 2: _CELL_SPREAD_VOLTS} | self.cell_offsets
+        usual = (self.voltage - sum(offsets.values())) / self.cell_count
+        return [usual + offsets.get(n, 0) for n in range(1, self.cell_count + 1)]
+
+    @property
     def min_cell_voltage(self) -> float:
         """Its lowest cell."""
+        if self.cell_offsets:
+            return min(self.cell_voltages)
         return self.cell_voltage - _CELL_SPREAD_VOLTS
 
     @property
     def max_cell_voltage(self) -> float:
         """Its highest cell."""
+        if self.cell_offsets:
+            return max(self.cell_voltages)
         return self.cell_voltage + _CELL_SPREAD_VOLTS
 
     @property

@@ -14,7 +14,8 @@ PLAUSIBLE: Mapping[str, tuple[float, float]] = {
     "current": (-3000, 3000),
     "power": (-1e6, 1e6),
     "temperature": (-45, 100),
-    "cell_voltage_min": (1, 5),
+    # A failed cell can be almost flat. An input with no cell reads 0.
+    "cell_voltage_min": (0.1, 5),
     "cell_voltage_max": (1, 5),
     "cell_count": (1, 1000),
     "energy_charged": (0, 1e7),

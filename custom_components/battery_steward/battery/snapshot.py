@@ -31,11 +31,17 @@ class AlarmKind(StrEnum):
     HARDWARE = "hardware"
     """A failed switch, fuse, sensor or circuit of the BMS."""
     OTHER = "other"
+    UNSPECIFIED = "unspecified"
+    """The device does not say why, so it may be the end of a charge or discharge."""
 
     @property
     def ends_charge(self) -> bool:
         """Say whether a sound battery raises it when it is full."""
-        return self in (AlarmKind.CELL_OVERVOLTAGE, AlarmKind.PACK_OVERVOLTAGE)
+        return self in (
+            AlarmKind.CELL_OVERVOLTAGE,
+            AlarmKind.PACK_OVERVOLTAGE,
+            AlarmKind.UNSPECIFIED,
+        )
 
     @property
     def ends_discharge(self) -> bool:
@@ -44,6 +50,7 @@ class AlarmKind(StrEnum):
             AlarmKind.CELL_UNDERVOLTAGE,
             AlarmKind.PACK_UNDERVOLTAGE,
             AlarmKind.LOW_SOC,
+            AlarmKind.UNSPECIFIED,
         )
 
 
@@ -55,7 +62,7 @@ class Alarm:
     tripped: bool = False
     """True for a protection or fault that has stopped the current."""
     name: str = ""
-    """Where the device shows it, such as "register 10 bit 6", or its own text."""
+    """Where the device shows it, such as "protection bit 6", or its own text."""
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -117,9 +124,9 @@ class Bank(Readings):
 
     @property
     def own_alarms(self) -> tuple[Alarm, ...]:
-        """Give the alarms that belong to no module."""
-        of_modules = {alarm for m in self.modules for alarm in m.alarms or ()}
-        return tuple(alarm for alarm in self.alarms or () if alarm not in of_modules)
+        """Give the alarms that no module has. A bank often repeats its modules'."""
+        known = {(a.kind, a.tripped) for m in self.modules for a in m.alarms or ()}
+        return tuple(a for a in self.alarms or () if (a.kind, a.tripped) not in known)
 
     @property
     def usable_capacity(self) -> float | None:

@@ -20,7 +20,7 @@ from modbus_connection.exceptions import ReadBlock
 
 from ..errors import NoAnswerError, StewardError
 
-type Table = Literal["holding", "input"]
+type Table = Literal["holding", "input", "coils"]
 
 NO_SUCH_UNIT = (0x0A, 0x0B)
 
@@ -194,9 +194,12 @@ class Unit:
         wire = self.wire_addresses(address, count)
 
         async def request(unit: ModbusUnit) -> list[int]:
-            holding = table == "holding"
-            read = unit.read_holding_registers if holding else unit.read_input_registers
-            words = await read(wire[0], count)
+            if table == "holding":
+                words = await unit.read_holding_registers(wire[0], count)
+            elif table == "input":
+                words = await unit.read_input_registers(wire[0], count)
+            else:
+                words = list(map(int, await unit.read_coils(wire[0], count)))
             if len(words) != count:
                 raise ModbusProtocolError("the reply belongs to another request")
             return words

@@ -53,6 +53,11 @@ def usable_serial(text: str | None) -> str | None:
     return text if text and len(set(text)) > 1 else None
 
 
+def _are_cells(volts: Sequence[float | None]) -> bool:
+    known = [v for cell in volts if (v := plausible("cell_voltage_min", cell))]
+    return len(known) == len(volts) and bool(plausible("cell_voltage_max", max(known)))
+
+
 def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
     """Keep the plausible readings, and work out power where only V and A are given."""
     readings: dict[str, Any] = dict.fromkeys(QUANTITIES)
@@ -60,11 +65,12 @@ def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
         readings[name] = plausible(name, values[name])
     readings["alarms"] = values.get("alarms")
     cells = tuple(values.get("cell_voltages") or ())
-    whole = all(plausible("cell_voltage_min", cell) for cell in cells)
-    readings["cell_voltages"] = cells if whole else ()
-    if cells and whole:
-        readings["cell_voltage_min"] = min(cells)
-        readings["cell_voltage_max"] = max(cells)
+    readings["cell_voltages"] = ()
+    if cells and _are_cells(cells):
+        readings["cell_voltages"] = cells
+        # The device's own extremes stand, since its cells may be read less often.
+        readings["cell_voltage_min"] = readings["cell_voltage_min"] or min(cells)
+        readings["cell_voltage_max"] = readings["cell_voltage_max"] or max(cells)
     voltage, current = readings["voltage"], readings["current"]
     if readings["power"] is None and voltage is not None and current is not None:
         readings["power"] = plausible("power", voltage * current)

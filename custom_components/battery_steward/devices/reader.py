@@ -1,8 +1,10 @@
 """Read a set of points, so that a register the device lacks costs only its value."""
 
+import asyncio
 import logging
 from collections.abc import Mapping, Sequence
 from itertools import batched
+from math import inf
 
 from modbus_connection import ModbusExceptionError
 from modbus_connection.exceptions import ReadBlock
@@ -18,6 +20,7 @@ _LOGGER = logging.getLogger(__name__)
 # The library plans and decodes a component in one step of the event loop.
 _POINTS_IN_A_BATCH = 400
 _READS_BETWEEN_SLOW_READS = 6
+_SLOW_SECONDS = 60
 _FAILURES_BETWEEN_SECOND_LOOKS = 6
 _PASSING_FAULTS = 3
 _WITNESSES = 3
@@ -68,6 +71,7 @@ class Reader:
         self._failures = 0
         """How many reads in a row have failed."""
         self._ever_read = False
+        self._slow_at = -inf
         self._failed_witnesses = 0
         self.use(points)
 
@@ -89,12 +93,13 @@ class Reader:
         """Give every point's value, or None where the device has none."""
         holes = self._holes
         values: Values = {}
+        now = asyncio.get_running_loop().time()
         known = set(holes.spans)
         answers = self.unit.bus.answers
         try:
             if not self._failures and await holes.retry():
                 self._replan()
-            slow = self._until_slow <= 0
+            slow = self._until_slow <= 0 or now - self._slow_at >= _SLOW_SECONDS
             for index in range(len(self._keys)):
                 values |= await self._read_batch(self._batch(index), slow, answers)
         except BaseException:
@@ -107,6 +112,7 @@ class Reader:
             self._failures += 1
             raise
         self._failures, self._ever_read = 0, True
+        self._slow_at = now if slow else self._slow_at
         self._until_slow = (_READS_BETWEEN_SLOW_READS if slow else self._until_slow) - 1
         self._log(holes.spans.keys() - holes.optional - self._logged)
         return values

@@ -3,6 +3,8 @@
 import asyncio
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
+from typing import Any
 
 from ..battery.snapshot import Bank, Module, Readings, Topology
 from ..battery.totals import combined, over_known
@@ -71,8 +73,26 @@ class Member:
         undivided = [module.address for module in known.modules] == ["whole"]
         if undivided or self.one_converter or known.topology is Topology.SERIES:
             whole = as_one_module(known, address, whole_name)
-            modules = [replace(whole, id=self._whole_id)]
+            modules = [replace(whole, id=self._whole_id, **_cells(known))]
         return modules if bank else [_offline(module) for module in modules]
+
+
+def _cells(bank: Bank) -> dict[str, Any]:
+    """Give the cells by which a whole battery is judged when it stands as a module."""
+    if bank.topology is Topology.SERIES:
+        rows = [module.cell_voltages for module in bank.modules]
+        return {"cell_voltages": tuple(chain(*rows))} if all(rows) else {}
+    # Packs side by side can differ in SOC, so only cells of one pack compare.
+    spreads = {
+        module: module.cell_voltage_max - module.cell_voltage_min
+        for module in bank.modules
+        if module.cell_voltage_max and module.cell_voltage_min
+    }
+    if not spreads:
+        return {}
+    widest = max(spreads, key=spreads.__getitem__)
+    names = ("cell_voltages", "cell_voltage_min", "cell_voltage_max")
+    return {name: getattr(widest, name) for name in names}
 
 
 def _offline(module: Module) -> Module:

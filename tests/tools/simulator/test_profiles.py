@@ -80,6 +80,21 @@ async def test_a_played_profile_is_recognised_and_shows_the_bank(key, watts):
             assert read.voltage in (None, pytest.approx(true.voltage, rel=0.01))
 
 
+@pytest.mark.parametrize(
+    "key", ["pace", "seplos_v3", "jk_pb", "marstek_d", "pylontech"]
+)
+async def test_a_played_profile_shows_cells_alarms_and_cycles(key):
+    bank = profile_bank(key, household=None)
+    last = bank.modules[-1]
+    last.cell_offsets[7], last.cycles = -0.4, 2500
+    last.protections.add("overcurrent")
+    async with detected(key, bank) as (_, found):
+        cells = found.bank.modules[-1].cell_voltages
+    assert cells[6] == pytest.approx(cells[7] - 0.4, abs=0.002)
+    assert found.bank.cycles == 2500
+    assert [alarm.tripped for alarm in found.bank.alarms] == [True]
+
+
 @pytest.mark.parametrize("key", with_limit(LimitKind.SOC))
 async def test_the_soc_limit_ends_the_charge(key):
     bank = profile_bank(key, household=None, demand=-2000)
@@ -98,7 +113,8 @@ async def test_the_gate_stops_the_charge_and_lets_it_go_on(key):
         owners = await gate.setting.read()
         await impose(gate, gate.minimum)
         sim.advance(60)
-        assert bank.power == pytest.approx(0, abs=11)
+        per_unit = bank.voltage if gate.measures == "current" else 1
+        assert bank.power == pytest.approx(-gate.minimum * per_unit, abs=1)
         await impose(gate, owners)
         sim.advance(60)
         assert bank.power == pytest.approx(-1400, rel=0.01)

@@ -38,6 +38,8 @@ def _number(register: Register, value: float | None) -> list[int]:
 
 def encode(register: Register, value: Value) -> list[int]:
     """Give the words. One number fills a row; a short row ends in zeros."""
+    if register.table == "coils" and isinstance(value, int):
+        return [value >> bit & 1 for bit in range(register.length)]
     if isinstance(value, str):
         size = 2 * register.size
         return _split(value.encode()[:size].ljust(size, b"\0"))

@@ -47,14 +47,17 @@ class ProfileUnit(Unit):
         exists: Callable[[], bool] = lambda: True,
         setter: Callable[[Sequence[int]], None] | None = None,
     ) -> None:
-        """Serve a value over whatever was there; a field of bits shares its word."""
+        """Serve a value over whatever was there; bits and alarms share their word."""
         below = self.spans.get((register.table, register.address))
 
         def words() -> list[int]:
             if not exists():
                 return [0] * register.size
             own = encode(register, value())
-            if register.bits and below:
+            if register.alarms and below:
+                at = register.address - below.start
+                own = [a | b for a, b in zip(own, below.words()[at:], strict=True)]
+            elif register.bits and below:
                 mask = (1 << register.bits[1]) - 1 << register.bits[0]
                 own[0] |= below.words()[register.address - below.start] & ~mask
             return own

@@ -125,13 +125,13 @@ class _Player:
         quirk = QUIRKS.get(self._profile.driver, {}).get(name)
         if quirk and name not in self._bank.reported:
             return quirk(self._bank)
-        return quantity(self._bank, name)
+        return quantity(self._bank, name, register)
 
     def _has(self, index: int) -> bool:
         return index < len(self._bank.modules)
 
-    def _module_value(self, index: int, name: str) -> Value:
-        return quantity(self._bank.modules[index], name)
+    def _module_value(self, index: int, name: str, register: Register) -> Value:
+        return quantity(self._bank.modules[index], name, register)
 
     def _show_module(
         self, unit: ProfileUnit, modules: Modules, index: int, shift: int | None = None
@@ -140,7 +140,7 @@ class _Player:
             for register in registers:
                 unit.show(
                     register if shift is None else register.in_slot(index, shift),
-                    partial(self._module_value, index, name),
+                    partial(self._module_value, index, name, register),
                     exists=partial(self._has, index),
                 )
 

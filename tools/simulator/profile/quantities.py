@@ -1,5 +1,9 @@
 """What a simulated bank or module shows for each name in a profile."""
 
+from custom_components.battery_steward.devices.alarms import AlarmMap
+from custom_components.battery_steward.devices.profile.values import Register
+
+from ..bank import SimBank, members
 from ..battery import Battery
 from ..module import SimModule
 from .coding import Value
@@ -17,22 +21,38 @@ _READINGS = {
 
 
 def _cells(battery: Battery) -> Value:
-    lowest, mean, highest, count = (
-        battery.reading(quantity)
-        for quantity in (
-            "min_cell_voltage",
-            "cell_voltage",
-            "max_cell_voltage",
-            "cell_count",
-        )
-    )
-    if lowest is None or mean is None or highest is None or count is None:
+    """Give a module's cells, a string's, or those of the first of parallel modules."""
+    series = isinstance(battery, SimBank) and battery.topology == "series"
+    modules = members(battery)[: None if series else 1]
+    cells = [volts for module in modules for volts in module.cell_voltages]
+    lowest, highest = map(battery.reading, ("min_cell_voltage", "max_cell_voltage"))
+    if lowest is None or highest is None:
         return None
-    return [lowest, highest, *[mean] * (int(count) - 2)]
+    if battery.voltage_noise or battery.reported.keys() & _READINGS.values():
+        cells[cells.index(min(cells))], cells[cells.index(max(cells))] = lowest, highest
+    return cells
 
 
-def quantity(battery: Battery, name: str) -> Value:
+def _alarm_word(battery: Battery, meaning: AlarmMap) -> int:
+    """Give the first bit, or code, of each alarm that the register can show."""
+    word = 0
+    for rule in meaning.rules:
+        kinds = {
+            kind
+            for part in (battery, *members(battery))
+            for kind in (part.protections if rule.tripped else part.warnings)
+        }
+        # A device with one flag for everything raises it whatever the cause.
+        if rule.kind in kinds or (kinds and len(meaning.rules) == 1):
+            first = min(rule.numbers)
+            word = first if meaning.codes else word | 1 << first
+    return word
+
+
+def quantity(battery: Battery, name: str, register: Register) -> Value:
     """Give a named value. A driver's extras are 0 unless a quirk says otherwise."""
+    if register.alarms:
+        return _alarm_word(battery, register.alarms)
     if name == "serial":
         return battery.serial
     if name == "cell_voltages":

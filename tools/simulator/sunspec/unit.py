@@ -5,11 +5,12 @@ from functools import partial
 from math import inf
 from typing import Literal
 
-from ..bank import SimBank
+from ..bank import SimBank, members
 from ..battery import Battery
+from ..module import SimModule
 from ..unit import ILLEGAL_VALUE, RefusedError, Span, Unit
 from .definitions import Point, Value, definition
-from .values import QUANTITIES, derived, members
+from .values import QUANTITIES, derived
 
 _MARKER, _END = (0x5375, 0x6E53), (0xFFFF, 0)
 _FINEST = {"CellV_SF": -3, "V_SF": -2, "InBatV_SF": -2, "A_SF": -2, "InOutWRte_SF": -2}
@@ -20,8 +21,6 @@ _CONSTANTS: dict[str, Value] = {
     "SoCMax": 100,
     "Typ": 4,
     "LocRemCtl": 0,
-    "Evt1": 0,
-    "StrEvt1": 0,
     "Sta": 0,
     "SetEna": 1,
     "StrSetEna": 1,
@@ -159,11 +158,12 @@ class SunSpecUnit(Unit):
         groups = [(whole, head), *((part, repeat) for part in parts)]
         length = sum(point.size for _, points in groups for point in points) - 2
         fixed |= {"ID": model, "L": length}
-        for battery, points in groups:
+        for index, (battery, points) in enumerate(groups):
+            known = fixed | {"cell": index - 1}
             for point in points:
                 found = self._found.setdefault((model, point.name), [])
                 found.append((self._next, point))
-                words = partial(self._words, model, point, battery, fixed)
+                words = partial(self._words, model, point, battery, known)
                 setter = (
                     partial(self._write, point, battery) if point.writable else None
                 )
@@ -175,7 +175,9 @@ class SunSpecUnit(Unit):
     ) -> list[int]:
         name = point.name
         value: Value
-        if quantity := QUANTITIES[model].get(name):
+        if name == "CellV" and isinstance(battery, SimModule):
+            value = battery.cell_voltages[fixed["cell"]]
+        elif quantity := QUANTITIES[model].get(name):
             if (value := battery.reading(quantity)) is not None:
                 value *= 1000 if quantity == "rated_energy" else 1
                 value *= self.sign if quantity in ("current", "power") else 1

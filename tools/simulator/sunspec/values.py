@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
-from ..bank import SimBank
+from ..bank import members
 from ..battery import Battery
-from ..module import SimModule
 from .definitions import Value
 
 _CELLS = {
@@ -53,21 +52,27 @@ QUANTITIES: dict[int, dict[str, str]] = {
     },
     803: _temperatures("ModTmp") | {"StrVAvg": "voltage"} | _prefixed("Str", _STRING),
     804: _STRING | {"V": "voltage", "NCyc": "cycles"} | _prefixed("Mod", _MODULE),
-    805: _MODULE
-    | {"V": "voltage", "NCyc": "cycles"}
-    | {"CellV": "cell_voltage", "CellTmp": "temperature"},
+    805: _MODULE | {"V": "voltage", "NCyc": "cycles"} | {"CellTmp": "temperature"},
 }
 
 _EMPTY, _DISCHARGING, _CHARGING, _FULL, _HOLDING = 2, 3, 4, 5, 6
 _ENABLED, _CONTACTOR_CLOSED = 0b01, 0b10
-
-
-def members(battery: Battery) -> list[SimModule]:
-    """Give the modules of a bank, or a module by itself."""
-    if isinstance(battery, SimBank):
-        return battery.modules
-    assert isinstance(battery, SimModule)
-    return [battery]
+# Evt1's warning and alarm bit for each kind. SunSpec has no bits for single cells.
+_EVENT_BITS = {
+    "communication": (0, 0),
+    "high_temperature": (2, 1),
+    "low_temperature": (4, 3),
+    "overcurrent": (6, 5),
+    "cell_overvoltage": (10, 9),
+    "pack_overvoltage": (10, 9),
+    "cell_undervoltage": (12, 11),
+    "pack_undervoltage": (12, 11),
+    "low_soc": (14, 13),
+    "cell_imbalance": (17, 17),
+    "hardware": (21, 20),
+    "insulation": (22, 22),
+}
+_OTHER_EVENT = (26, 25)
 
 
 def _charge_state(battery: Battery) -> int:
@@ -77,6 +82,16 @@ def _charge_state(battery: Battery) -> int:
     return _FULL if soc == 100 else _EMPTY if soc == 0 else _HOLDING
 
 
+def _events(battery: Battery) -> int:
+    bits = {
+        _EVENT_BITS.get(kind, _OTHER_EVENT)[tripped]
+        for part in (battery, *members(battery))
+        for tripped, kinds in enumerate((part.warnings, part.protections))
+        for kind in kinds
+    }
+    return sum(1 << bit for bit in bits)
+
+
 def derived(name: str, battery: Battery) -> Value:
     """Give a point that is no plain quantity, or None if it is not implemented."""
     modules = members(battery)
@@ -84,6 +99,8 @@ def derived(name: str, battery: Battery) -> Value:
     match name:
         case "SN":
             value = battery.serial
+        case "Evt1" | "StrEvt1":
+            value = _events(battery)
         case "ChaSt":
             value = _charge_state(battery)
         case "St" | "StrSt":

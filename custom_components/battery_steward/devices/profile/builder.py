@@ -11,7 +11,7 @@ from .model import Modules, Profile
 from .registers import Data, Registers
 from .rules import blame
 from .schema import PROFILE
-from .values import Value
+from .values import Value, at_every_poll
 from .writables import writable
 
 _MAX_REGISTERS = 20_000
@@ -71,6 +71,13 @@ class Builder:
                 for kind, limit in data.get("limits", {}).items()
             },
             driver=data.get("driver"),
+            cutoff_soc=data.get("cutoff_soc"),
+            only_if={
+                name: self._registers.checks(choice, ("bank", name, index), "only_if")
+                for name, choices in data.get("bank", {}).items()
+                for index, choice in enumerate(choices)
+                if "only_if" in choice
+            },
         )
 
     def _shifts(self, data: Data, path: Path) -> tuple[int, ...]:
@@ -90,7 +97,7 @@ class Builder:
         path = ("modules",)
         shifts = self._shifts(data, path)
         values = self._registers.values(data["values"], (*path, "values"))
-        if not values:
+        if not at_every_poll(values):
             raise self._error((*path, "values"), "nothing_to_read")
         units = tuple(
             dict.fromkeys(unit for run in data.get("units", ()) for unit in run)
@@ -105,15 +112,16 @@ class Builder:
                         register.in_slot(index, shift), (*path, "values", name)
                     )
         present = tuple(data.get("present", ()))
-        if not values.keys() >= set(present):
-            raise self._error((*path, "present"), "choice", choices=", ".join(values))
+        polled = at_every_poll(values)
+        if not polled.keys() >= set(present):
+            raise self._error((*path, "present"), "choice", choices=", ".join(polled))
         for key in ("count_from", "on_units"):
             if units and key in data:
                 raise self._error(path, "not_together", keys=f"units, {key}")
         count_from = data.get("count_from")
         return Modules(
             values=values,
-            present=present or tuple(values),
+            present=present or tuple(polled),
             shifts=shifts,
             count_from=count_from
             and self._registers.single(count_from, (*path, "count_from")),

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import batched
 
 from ...battery.plausible import plausible
@@ -28,9 +29,10 @@ from .limits import ProfileLimits
 from .model import Profile
 from .recognition import Examiner
 from .slots import SlotModules
+from .slow import SlowValues
 from .soc_window import SocWindow
 from .units import UnitModules
-from .values import Placed
+from .values import Placed, at_every_poll
 
 # Kept for a silent module, so that the bank does not seem to shrink.
 _RATINGS = ("rated_energy", "rated_capacity", "cell_count")
@@ -58,7 +60,10 @@ class ProfileDevice:
         self.roster: Roster = {} if roster is None else roster
         self._serial = serial
         self._examiner = Examiner(profile, bus, unit_id, profile.manners)
-        self._placed = Placed(profile.values)
+        self._placed = Placed(at_every_poll(profile.values))
+        self._slow = SlowValues(self._examiner, profile.values, profile.only_if)
+        self._slow_of_modules: dict[tuple[str, str | None], SlowValues] = {}
+        """By address and serial, so that a new module gets none of the old one's."""
         self._readers = [
             Reader(bus.unit(unit_id if unit is None else unit, profile.manners), points)
             for unit, points in self._placed.points.items()
@@ -84,8 +89,12 @@ class ProfileDevice:
         self._now = now
         with explaining_link_errors():
             values, found = await self._read_identified()
-        if not self._readers and not any(module.values for module in found):
-            raise NoAnswerError("no_answer")
+            if not self._readers and not any(module.values for module in found):
+                raise NoAnswerError("no_answer")
+            values = await self._slow.added_to(values, now)
+            found = await self._with_slow_values(found)
+        if self.profile.topology is Topology.SERIES:
+            _share_out_cells(values, found)
         if self._driver:
             self._driver(values, found)
         reported = dict(values)
@@ -96,10 +105,11 @@ class ProfileDevice:
         for some in batched(found, MODULES_IN_ONE_STEP, strict=False):
             await asyncio.sleep(0)
             modules += (self._module(m, readings, alone=len(found) == 1) for m in some)
+        cutoff = plausible("cutoff_soc", values.get("cutoff_soc"))
         bank = Bank(
             topology=self.profile.topology,
             modules=identified(modules),
-            cutoff_soc=plausible("cutoff_soc", values.get("cutoff_soc")),
+            cutoff_soc=self.profile.cutoff_soc if cutoff is None else cutoff,
             reserve_soc=plausible("reserve_soc", values.get("reserve_soc")),
             cell_side_voltage=self.profile.cell_side_voltage,
             **readings,
@@ -142,6 +152,17 @@ class ProfileDevice:
             serial=serial,
         )
         return values, found
+
+    async def _with_slow_values(self, found: list[FoundModule]) -> list[FoundModule]:
+        earlier, self._slow_of_modules = self._slow_of_modules, {}
+        for index, module in enumerate(found):
+            if self._modules and module.values:
+                key = module.address, module.serial
+                slow = earlier.get(key) or self._modules.slow_values(module.address)
+                self._slow_of_modules[key] = slow
+                values = await slow.added_to(module.values, self._now)
+                found[index] = replace(module, values=values)
+        return found
 
     def _serial_among(self, found: Sequence[FoundModule]) -> str | None:
         serials = [module.serial for module in found if module.values]
@@ -205,3 +226,15 @@ class ProfileDevice:
             connected=None if connected is None else bool(connected),
             **readings,
         )
+
+
+def _share_out_cells(bank: Values, modules: Sequence[FoundModule]) -> None:
+    """Give each module of a string its part of one row of cells."""
+    cells = bank.get("cell_voltages")
+    if cells and modules and not len(cells) % len(modules):
+        del bank["cell_voltages"]
+        parts = batched(cells, len(cells) // len(modules), strict=True)
+        for module, own in zip(modules, parts, strict=True):
+            if module.values:
+                module.values.setdefault("cell_voltages", own)
+                module.values.setdefault("cell_count", len(own))

@@ -4,11 +4,15 @@ from collections.abc import Callable, Mapping
 from math import copysign
 from typing import Protocol
 
+from ...battery.plausible import plausible
+from ...battery.totals import over_known
 from ..points import Values
 from .finding import FoundModule
 
 _SUNGROW_CHARGING = 0b10
+_VICTRON_BATTERY_LIFE_OFF = (10, 11, 12)
 _CLEAR_CURRENT = 2
+_CLEAR_DIFFERENCE = 0.2
 _VOTES_TO_SETTLE_SIGN = 3
 
 
@@ -39,13 +43,43 @@ def _marstek_pv(bank: Values, modules: list[FoundModule]) -> None:
         bank["power"] -= sum(bank.get(f"extra_pv_{n}", 0) for n in range(1, 5))
 
 
-class _DeyePacks:
-    """No source gives the sign of a pack's current, so learn it from the bank's."""
+def _victron(bank: Values, modules: list[FoundModule]) -> None:
+    """Raise the reserve to BatteryLife's own minimum, unless BatteryLife is off."""
+    if bank.get("extra_battery_life") not in _VICTRON_BATTERY_LIFE_OFF:
+        both = (bank.get("reserve_soc"), bank.get("extra_active_minimum"))
+        bank["reserve_soc"] = over_known(
+            max, (plausible("reserve_soc", v) for v in both)
+        )
+
+
+class _Deye:
+    """The driver for currents that differ by model, and for the packs' sign."""
 
     def __init__(self) -> None:
         self._votes = 0
+        self._coding = 0
 
     def __call__(self, bank: Values, modules: list[FoundModule]) -> None:
+        if "current" in bank:
+            bank["current"] = self._whole_current(bank)
+        self._sign_packs(bank, modules)
+
+    def _whole_current(self, bank: Values) -> float:
+        """Take the current as it is, with its second half, or as tenths of an ampere.
+
+        No register tells which applies, so power over voltage decides.
+        """
+        given = bank["current"]
+        codings: list[float] = [given, given + bank.get("extra_current", 0), 10 * given]
+        if "power" in bank and plausible("voltage", bank.get("voltage")):
+            expected = bank["power"] / bank["voltage"]
+            errors = [abs(current - expected) for current in codings]
+            if errors[self._coding] - min(errors) > _CLEAR_DIFFERENCE:
+                self._coding = errors.index(min(errors))
+        return round(codings[self._coding], 2)
+
+    def _sign_packs(self, bank: Values, modules: list[FoundModule]) -> None:
+        """No source gives the sign of a pack's current, so learn it from the bank's."""
         packs = [m.values for m in modules if m.values and "current" in m.values]
         whole, summed = bank.get("current", 0), sum(pack["current"] for pack in packs)
         clear = min(abs(whole), abs(summed)) >= _CLEAR_CURRENT
@@ -57,6 +91,7 @@ class _DeyePacks:
 
 _EG4_WRAP = 655.36
 _EG4_MOST_WRAPS = 8
+_EG4_OWN = ("cell_voltage_min", "cell_voltage_max", "cell_voltages")
 
 
 def _eg4_master(bank: Values, modules: list[FoundModule]) -> None:
@@ -78,13 +113,18 @@ def _eg4_master(bank: Values, modules: list[FoundModule]) -> None:
         "current": left_over(bank.get("current"), lambda pack: pack["current"]),
         "soc": bank.get("soc") if not packs else None,
         "rated_capacity": capacity,
-        **{q: bank.pop(q, None) for q in ("cell_voltage_min", "cell_voltage_max")},
+        **{name: bank.pop(name, None) for name in _EG4_OWN},
         "cell_count": bank.get("cell_count"),
     }
     if packs and capacity and charge is not None:
         soc = round(100 * charge / capacity)
         # The others' SOC is rounded, so the remainder can overshoot a little.
         own["soc"] = min(max(soc, 0), 100) if -5 <= soc <= 105 else None
+    if "alarms" in bank:
+        # The master's registers also hold what the other packs report.
+        theirs = {(a.kind, a.tripped) for pack in packs for a in pack.get("alarms", ())}
+        merged = bank.pop("alarms")
+        own["alarms"] = tuple(a for a in merged if (a.kind, a.tripped) not in theirs)
     bank["rated_capacity"] = full
     modules.insert(0, FoundModule("master", 1, own))
 
@@ -106,8 +146,9 @@ def _eg4_capacities(bank: Values, others: float) -> tuple[float | None, float | 
 
 
 DRIVERS: Mapping[str, Callable[[], Driver]] = {
-    "deye_packs": _DeyePacks,
+    "deye_packs": _Deye,
     "eg4_master": lambda: _eg4_master,
     "marstek_pv": lambda: _marstek_pv,
+    "victron": lambda: _victron,
     "sungrow": lambda: _sungrow,
 }

@@ -96,3 +96,7 @@ class Profile:
     modules: Modules | None
     limits: Mapping[LimitKind, Writable] = field(default_factory=dict)
     driver: str | None = None
+    cutoff_soc: float | None = None
+    """Where discharge stops, for a device that has no register for it."""
+    only_if: Mapping[str, tuple[Check, ...]] = field(default_factory=dict)
+    """By name, the checks for bank values that only some models have."""

@@ -116,7 +116,8 @@ class Examiner:
         words: list[int] = []
         try:
             while (left := register.size - len(words)) > 0:
-                count = min(left, self.manners.max_block)
+                coils = register.table == "coils"
+                count = left if coils else min(left, self.manners.max_block)
                 words += await read(
                     register.table, register.address + len(words), count
                 )

@@ -1,8 +1,12 @@
 """Make registers and checks from a file's entries, with the file's defaults."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from itertools import chain
 from typing import Any
 
+from ...battery.snapshot import AlarmKind
+from ..alarms import AlarmMap, AlarmRule
 from ..bus import LinkSettings
 from .document import Document, Path
 from .model import Check
@@ -51,7 +55,9 @@ class Registers:
         """Make the registers of a section."""
         return {
             name: tuple(
-                self._register(choice, (*path, name, index), text=name in TEXTS)
+                self._alarm(choice, (*path, name, index))
+                if name == "alarms"
+                else self._value(choice, (*path, name, index), text=name in TEXTS)
                 for index, choice in enumerate(choices)
             )
             for name, choices in data.items()
@@ -62,6 +68,33 @@ class Registers:
         return tuple(
             self._check(check, (*path, key, index))
             for index, check in enumerate(data.get(key, ()))
+        )
+
+    def _value(self, data: Data, path: Path, *, text: bool) -> Register:
+        register = self._register(data, path, text=text)
+        return replace(register, slow=True) if "only_if" in data else register
+
+    def _alarm(self, data: Data, path: Path) -> Register:
+        coils = data.get("table") == "coils"
+        register = self._register(data, path) if coils else self.single(data, path)
+        rules = tuple(
+            AlarmRule(AlarmKind(kind), level == "tripped", tuple(chain(*runs)))
+            for level in ("warning", "tripped")
+            for kind, runs in data.get(level, {}).items()
+        )
+        if not rules:
+            raise self.error(path, "missing_key", name="warning")
+        codes = data.get("codes", False)
+        width = register.length if coils else 16 * register.size
+        if not codes and any(bit >= width for rule in rules for bit in rule.numbers):
+            raise self.error(path, "whole_number", low=0, high=width - 1)
+        name = data.get("name", f"register {data['address']}")
+        return replace(
+            register,
+            alarms=AlarmMap(name, rules, codes),
+            # All ones is a device's way to say that it has no value.
+            missing=(*register.missing, -1),
+            slow=register.slow or coils,
         )
 
     def _register(self, data: Data, path: Path, *, text: bool = False) -> Register:
@@ -92,6 +125,7 @@ class Registers:
             bits=(bits[0], bits[1] - bits[0] + 1) if bits else None,
             unit=data.get("unit"),
             stride=self.words(data["stride"], path) if "stride" in data else None,
+            slow=data.get("slow", False),
         )
         if WIDTHS.get(kind, register.length) > self.manners.max_block:
             raise self.error(path, "longer_than_block")

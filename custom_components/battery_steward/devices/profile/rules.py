@@ -141,7 +141,7 @@ def names(rule: Any) -> Any:
 
 
 def unit_range(value: Any) -> list[int]:
-    """Take a unit id, or a range of them such as 1-16."""
+    """Take a unit id or a bit's number, or a range of them such as 1-16."""
     first, _, last = str(value).replace("\N{EN DASH}", "-").partition("-")
     low, high = (whole(0, 255)(end.strip()) for end in (first, last or first))
     if high < low:

@@ -4,7 +4,7 @@ from typing import Any
 
 import voluptuous as vol
 
-from ...battery.snapshot import Topology
+from ...battery.snapshot import AlarmKind, Topology
 from ..device import MAX_MODULES, QUANTITIES
 from .drivers import DRIVERS
 from .rules import (
@@ -57,10 +57,6 @@ _REGISTER = {
     "bits": pair(whole(0, 15)),
 }
 _ON_ANY_UNIT = {**_REGISTER, "unit": _UNIT}
-_BANK_VALUE = listed(mapping(_ON_ANY_UNIT, ["address"]), most=4)
-_MODULE_VALUE = listed(
-    mapping({**_REGISTER, "stride": whole(0, 0xFFFF)}, ["address"]), most=4
-)
 _CHECK = vol.Schema(
     mapping(
         {
@@ -74,6 +70,38 @@ _CHECK = vol.Schema(
     )
 )
 _CHECKS = listed(_check, most=8, least=0)
+_STRIDE = {"stride": whole(0, 0xFFFF)}
+_ALARM_NUMBERS = mapping({kind.value: listed(unit_range) for kind in AlarmKind})
+_ALARM = {
+    "address": _ADDRESS,
+    "table": choice("holding", "input", "coils"),
+    "type": choice("u16", "u32"),
+    "word_order": _WORD_ORDER,
+    "length": whole(1, 256),
+    "slow": switch,
+    "name": text,
+    "codes": switch,
+    "warning": _ALARM_NUMBERS,
+    "tripped": _ALARM_NUMBERS,
+}
+
+
+def _choices(keys: dict[str, Any], most: int = 4) -> Any:
+    return listed(mapping(keys, ["address"]), most=most)
+
+
+def _section(values: tuple[str, ...], place: dict[str, Any], **more: Any) -> Any:
+    """Take the values of a bank or a module, which are placed by different keys."""
+    value = {**_REGISTER, **place, "slow": switch, **more}
+    return mapping(
+        dict.fromkeys(values, _choices(value))
+        | {
+            "cell_voltages": _choices(value | {"length": whole(1, 1000)}),
+            "alarms": _choices(_ALARM | place, most=32),
+        }
+    )
+
+
 _SETTING = {**_ON_ANY_UNIT, "stride": whole(1, 0xFFFF)}
 _LIMIT = {
     **_ON_ANY_UNIT,
@@ -116,6 +144,7 @@ PROFILE = vol.Schema(
             "topology": choice(*Topology),
             "voltage_of": choice("cells", "bus"),
             "nominal_cell_voltage": number(1, 5),
+            "cutoff_soc": number(0, 90),
             "detection_order": whole(0, 100),
             "driver": choice(*DRIVERS),
             "link": mapping(
@@ -137,12 +166,12 @@ PROFILE = vol.Schema(
                 }
             ),
             "recognise": _CHECKS,
-            "nameplate": mapping(dict.fromkeys(TEXTS, _BANK_VALUE)),
-            "bank": mapping(dict.fromkeys(BANK_VALUES, _BANK_VALUE)),
-            "extras": names(_BANK_VALUE),
+            "nameplate": mapping(dict.fromkeys(TEXTS, _choices(_ON_ANY_UNIT))),
+            "bank": _section(BANK_VALUES, {"unit": _UNIT}, only_if=_CHECKS),
+            "extras": names(_choices(_ON_ANY_UNIT | {"slow": switch})),
             "modules": mapping(
                 {
-                    "values": mapping(dict.fromkeys(MODULE_VALUES, _MODULE_VALUE)),
+                    "values": _section(MODULE_VALUES, _STRIDE),
                     "present": listed(choice(*MODULE_VALUES)),
                     "stride": whole(1, 0xFFFF),
                     "count": whole(1, MAX_MODULES),

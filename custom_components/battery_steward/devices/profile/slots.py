@@ -12,7 +12,8 @@ from ..reader import Reader
 from .finding import ABSENCE, PROBE_TIMEOUT, FoundModule, Roster, is_present, keep_only
 from .model import Modules, Profile
 from .recognition import Examiner
-from .values import Placed
+from .slow import SlowValues
+from .values import Placed, at_every_poll
 
 # Where no register counts the modules: enough to see past one empty tower.
 _EMPTY_SLOTS_WATCHED = 4
@@ -35,7 +36,8 @@ class SlotModules:
         self._profile, self._modules, self._bus = profile, modules, bus
         self._unit_id, self._roster = unit_id, roster
         keep_only(roster, [f"slot_{n + 1}" for n in range(len(modules.shifts))])
-        self._signs = {name: modules.values[name] for name in modules.present}
+        self._polled = at_every_poll(modules.values)
+        self._signs = {name: self._polled[name] for name in modules.present}
         count = {"count": (modules.count_from,)} if modules.count_from else {}
         self._count = Placed(count)
         self._slots: dict[int, Placed] = {}
@@ -60,6 +62,19 @@ class SlotModules:
             )
             for index, address in sorted((slot_at(a), a) for a in self._roster)
         ]
+
+    def slow_values(self, address: str) -> SlowValues:
+        """Make the reader of one module's slow registers."""
+        index, profile = slot_at(address), self._profile
+        shift = self._modules.shifts[index]
+        unit_id = self._reader.unit.unit_id if self._reader else self._unit_id
+        return SlowValues(
+            Examiner(profile, self._bus, unit_id, profile.manners),
+            {
+                name: tuple(register.in_slot(index, shift) for register in value)
+                for name, value in self._modules.values.items()
+            },
+        )
 
     async def _read_unless_hopeless(self, now: float) -> dict[int, Values]:
         if self._failures and not (self._roster and self._reader):
@@ -120,7 +135,7 @@ class SlotModules:
         slots, points = {}, dict(self._count.points.get(None, {}))
         for index, shift in enumerate(self._modules.shifts[: self._watched]):
             empty = index not in self._serials
-            values = self._signs if empty else self._modules.values
+            values = self._signs if empty else self._polled
             slots[index] = Placed(values, index, shift, optional=empty)
             points |= slots[index].points[None]
             await asyncio.sleep(0)

@@ -20,7 +20,8 @@ from .finding import (
 )
 from .model import Modules, Profile
 from .recognition import Examiner
-from .values import Placed
+from .slow import SlowValues
+from .values import Placed, at_every_poll
 
 _SILENCES_IN_FIRST_SEARCH = 3
 _SECONDS_FOR_FIRST_SEARCH = 3
@@ -48,7 +49,7 @@ class UnitModules:
     ) -> None:
         self._profile, self._modules, self._bus = profile, modules, bus
         self._roster = roster
-        self._placed = Placed(modules.values)
+        self._placed = Placed(at_every_poll(modules.values))
         self._readers: dict[int, Reader] = {}
         self._silent: list[int] = []
         # The unit that the owner gave is a module, unless the bank's values are on it.
@@ -105,6 +106,12 @@ class UnitModules:
             )
             for unit in self._known
         ]
+
+    def slow_values(self, address: str) -> SlowValues:
+        """Make the reader of one module's slow registers."""
+        profile = self._profile
+        examiner = Examiner(profile, self._bus, unit_at(address), profile.manners)
+        return SlowValues(examiner, self._modules.values)
 
     async def _read_known(self) -> dict[int, Values]:
         """Wait for at most one module that was silent before, so the rest keep pace."""

@@ -15,6 +15,7 @@ from modbus_connection.model import (
 )
 
 from ...battery.plausible import PLAUSIBLE, plausible
+from ..alarms import AlarmMap, decode_alarms
 from ..bus import Table
 from ..device import usable_serial
 from ..points import Point, Values
@@ -43,9 +44,16 @@ class _ScaledFloat(FloatField):
         return round(raw * self.scale + self.offset, 5)
 
 
+class _Coils(RegisterField[int]):
+    """A run of coils as one number, with the first coil in bit 0."""
+
+    def decode(self, words: list[int], scale_exponent: int | None = None) -> int:
+        return sum(coil << bit for bit, coil in enumerate(words))
+
+
 @dataclass(frozen=True, kw_only=True)
 class Register:
-    """Where a value is and how it is coded. Addresses count words."""
+    """The place and coding of a value. Addresses count words."""
 
     address: int
     type: str = "u16"
@@ -59,6 +67,9 @@ class Register:
     bits: tuple[int, int] | None = None
     unit: int | None = None
     stride: int | None = None
+    slow: bool = False
+    """Whether it is read less often, by a request of its own."""
+    alarms: AlarmMap | None = None
 
     @property
     def size(self) -> int:
@@ -84,6 +95,9 @@ class Register:
         if self.type == "string":
             yield StringField(self.address, count=self.length)
             return
+        if self.table == "coils":
+            yield _Coils(self.address, count=self.length)
+            return
         width = WIDTHS[self.type]
         coding: dict[str, Any] = {
             "count": width,
@@ -106,6 +120,14 @@ type Value = tuple[Register, ...]
 """Registers to try in turn."""
 
 
+def at_every_poll(values: Mapping[str, Value]) -> dict[str, Value]:
+    """Leave out the slow registers, and the values that have no others."""
+    kept = {
+        name: tuple(r for r in value if not r.slow) for name, value in values.items()
+    }
+    return {name: value for name, value in kept.items() if value}
+
+
 class Placed:
     """Named values at the addresses of one bank or one module."""
 
@@ -120,6 +142,7 @@ class Placed:
         self.points: dict[int | None, dict[str, Point]] = {}
         """By the unit that a register names, if it names one."""
         self._keys: dict[str, list[list[str]]] = {}
+        self._alarm_maps = [r.alarms for r in values.get("alarms", ()) if r.alarms]
         for name, registers in values.items():
             for choice, register in enumerate(registers):
                 points = {
@@ -138,6 +161,12 @@ class Placed:
             if name == "cell_voltages":
                 rows = (_from_cells([read.get(k) for k in keys]) for keys in choices)
                 picked = next(filter(None, rows), {}) | picked
+                continue
+            if name == "alarms":
+                words = (read.get(keys[0]) for keys in choices)
+                alarms = decode_alarms(zip(self._alarm_maps, words, strict=True))
+                if alarms is not None:
+                    picked[name] = alarms
                 continue
             for keys in choices:
                 value = read.get(keys[0]) if len(keys) == 1 else _mean(name, keys, read)
@@ -164,10 +193,13 @@ def _mean(name: str, keys: list[str], read: Values) -> float | None:
 def _from_cells(row: list[Any]) -> Values:
     low, high = PLAUSIBLE["cell_voltage_min"]
     cells = [voltage for voltage in row if voltage and low <= voltage <= high]
-    if not cells:
+    if not cells or plausible("cell_voltage_max", max(cells)) is None:
         return {}
-    values = {"cell_voltage_min": min(cells), "cell_voltage_max": max(cells)}
+    values: Values = {"cell_voltage_min": min(cells), "cell_voltage_max": max(cells)}
     # A slot without a cell reads 0. One that was not read leaves the count open.
     if len(cells) + row.count(0) == len(row):
         values |= {"cell_count": len(cells), "cell_voltage_sum": sum(cells)}
+        # After a gap, a cell's place in the list would not be its number.
+        if cells == row[: len(cells)]:
+            values["cell_voltages"] = cells
     return values

@@ -17,6 +17,9 @@ nameplate:
 # The inverter's own reading, else what the BMS told it.
 bank:
   rated_capacity: {address: 102}
+  # Shutdown, and "low batt", under which it discharges only in a power cut.
+  cutoff_soc: {address: 115}
+  reserve_soc: {address: 117}
   max_charge_current: {address: 212}
   max_discharge_current: {address: 213}
   temperature:
@@ -26,6 +29,13 @@ bank:
   soc: [{address: 588, missing: [0, 0xFFFF]}, {address: 214}]
   power: {address: 590, type: i16}
   current: {address: 591, type: i16, scale: 0.01}
+  # No source gives the meaning of single bits, here or for the packs.
+  alarms:
+    - {address: 220, name: BMS alarm, warning: {unspecified: 0-15}}
+    - {address: 221, name: BMS fault, tripped: {unspecified: 0-15}}
+extras:
+  # The 14 to 20 kW models split the current over two inputs.
+  current: {address: 594, type: i16, scale: 0.01}
 modules:
   stride: 38
   count: 20
@@ -41,5 +51,9 @@ modules:
     rated_capacity: {address: 10050, scale: 0.1}
     cell_voltage_max: {address: 10054, scale: 0.001}
     cell_voltage_min: {address: 10055, scale: 0.001}
+    cycles: {address: 10056}
+    alarms:
+      - {address: 10058, type: u32, name: warning, warning: {unspecified: 0-31}}
+      - {address: 10060, type: u32, name: fault, tripped: {unspecified: 0-31}}
 limits:
   gate: {address: 108, min: 0, max: 350, measures: current, function: 16}

@@ -7,6 +7,8 @@ recognise:
   - any: [{address: 184, between: [0, 100]}, {address: 210, between: [0, 350]}]
 bank:
   rated_capacity: {address: 204}
+  cutoff_soc: {address: 217}
+  reserve_soc: {address: 219}
   max_charge_current: {address: 314}
   max_discharge_current: {address: 315}
   temperature:
@@ -15,6 +17,11 @@ bank:
   voltage: [{address: 183, scale: 0.01}, {address: 317, scale: 0.01}]
   soc: [{address: 184, missing: [0, 0xFFFF]}, {address: 316}]
   power: {address: 190}
+  # In tenths on some models, which the driver notices.
   current: {address: 191}
+  alarms:
+    - {address: 322, name: BMS alarm, warning: {unspecified: 0-15}}
+    - {address: 323, name: BMS fault, tripped: {unspecified: 0-15}}
+extras:
 limits:
   gate: {address: 210}

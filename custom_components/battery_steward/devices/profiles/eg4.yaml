@@ -25,3 +25,19 @@ modules:
     soh: {address: 23}
     soc: {address: 24}
     rated_capacity: {address: 37, scale: 0.1}
+    cycles: {address: 29, type: u32}
+    alarms:
+      - address: 26
+        name: warning
+        warning: &bits
+          pack_overvoltage: 0
+          cell_overvoltage: 1
+          pack_undervoltage: 2
+          cell_undervoltage: 3
+          overcurrent: [4, 5]
+          other: 6
+          high_temperature: 7-9
+          low_temperature: [10, 11]
+          low_soc: 12
+      - {address: 27, name: protection, tripped: {<<: *bits, short_circuit: 13}}
+      - {address: 28, name: error, tripped: {hardware: 0-2}, warning: {cell_imbalance: 4}}

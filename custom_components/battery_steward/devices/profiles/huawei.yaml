@@ -11,7 +11,7 @@ link: {timeout: 9.5, pause: 0.05, connect_delay: 1.5, max_block: 64, max_gap: 15
 registers:
   missing: {u16: 0xFFFF, i16: 0x7FFF, u32: 0xFFFFFFFF, i32: 0x7FFFFFFF}
 recognise:
-  - {address: 30000, length: 15, like: [SUN2000*, EDF ESS*]}
+  - {address: 30000, length: 15, like: [SUN2000*, SUN5000*, EDF ESS*, Powershifter*, SWI300*]}
 nameplate:
   model: {address: 30000, length: 15}
   serial: {address: 30015, length: 10}
@@ -27,6 +27,14 @@ bank:
   max_charge_power: {address: 37046, type: u32, missing: [0, 0xFFFFFFFF]}
   max_discharge_power: {address: 37048, type: u32, missing: [0, 0xFFFFFFFF]}
   cutoff_soc: {address: 47082, scale: 0.1}
+  reserve_soc: {address: 47102, scale: 0.1}
+  alarms:
+    - {address: 37000, name: tower 1 status, codes: true, tripped: {other: 3}}
+    - {address: 37741, name: tower 2 status, codes: true, tripped: {other: 3}, slow: true}
+    - {address: 37762, name: battery status, codes: true, tripped: {other: 3}}
+    # The inverter's alarms 2068, battery abnormal, and 2069, reverse connection.
+    - {address: 32009, name: alarm 2, warning: {other: 9}, slow: true}
+    - {address: 32010, name: alarm 3, tripped: {hardware: 4}, slow: true}
 modules:
   stride: 42
   count: 6

@@ -28,3 +28,20 @@ modules:
     # The high byte, as the vendor says and a capture shows.
     soh: {address: 0x12B8, bits: [8, 15]}
     connected: {address: 0x12C0}
+    cycles: {address: 0x12B0, type: u32}
+    # Bit 18 is a missing GPS, and 19 a reminder to change the password.
+    alarms:
+      - address: 0x12A0
+        type: u32
+        name: alarm
+        warning: {hardware: [0, 2, 3], communication: 10, high_temperature: 21}
+        tripped:
+          high_temperature: [1, 8, 15]
+          cell_overvoltage: 4
+          pack_overvoltage: 5
+          overcurrent: [6, 13]
+          short_circuit: [7, 14]
+          low_temperature: 9
+          cell_undervoltage: 11
+          pack_undervoltage: 12
+          hardware: [16, 17, 20]

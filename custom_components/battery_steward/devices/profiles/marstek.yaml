@@ -4,6 +4,8 @@ version: 1
 name: Marstek Venus E v3
 manufacturer: Marstek
 topology: independent
+# It is empty at 11 to 12 %, and has no register that says so.
+cutoff_soc: 12
 # First, because its replies to other profiles' questions are malformed.
 detection_order: 10
 # It stalls for 4.5 s while it uploads, and any hole fails a whole block.
@@ -37,6 +39,11 @@ modules:
     cell_voltage_max: {address: 34005, scale: 0.001}
     cell_voltage_min: {address: 34006, scale: 0.001}
     temperature: {address: 34013, length: 4, type: i16, scale: 0.1}
+    cycles: {address: 34003}
+    cell_voltages: {address: 34018, length: 16, scale: 0.001, slow: true}
+    # The meaning of most bits is not published.
+    alarms:
+      - {address: 34007, type: u32, name: protection, tripped: {unspecified: 0-31}, slow: true}
 limits:
   gate: {address: 44002, min: 0, max: 2500, measures: power}
   set_point:

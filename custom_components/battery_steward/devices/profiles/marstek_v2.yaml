@@ -22,6 +22,12 @@ bank:
   cell_voltage_max: {address: 37007, scale: 0.001}
   cell_voltage_min: {address: 37008, scale: 0.001}
   cutoff_soc: {address: 44001, scale: 0.1}
+  alarms:
+    - address: 36101
+      name: fault
+      slow: true
+      warning: {low_soc: 3, communication: 4}
+      tripped: {pack_overvoltage: 0, pack_undervoltage: 1, overcurrent: 2, unspecified: 5}
 modules:
 limits:
   soc: {address: 44000, scale: 0.1, min: 80, max: 100}

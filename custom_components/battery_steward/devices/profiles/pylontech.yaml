@@ -22,6 +22,32 @@ bank:
   temperature: {address: 0x1114, length: 2, type: i16, scale: 0.1}
   soh: {address: 0x1120}
   cell_count: {address: 0x1137}
+  cell_voltages: {address: 0x1500, length: 450, scale: 0.001, slow: true}
+  cycles: {address: 0x1108}
+  alarms:
+    - address: 0x1101
+      name: protection
+      tripped:
+        <<: &both
+          cell_undervoltage: 0
+          cell_overvoltage: 1
+          pack_undervoltage: [2, 13]
+          pack_overvoltage: [3, 14]
+          low_temperature: [4, 6]
+          overcurrent: [8, 9]
+        high_temperature: [5, 7, 12]
+        short_circuit: 10
+    - address: 0x1102
+      name: alarm
+      warning: {<<: *both, high_temperature: [5, 7, 11, 12]}
+    - {address: 0x1100, name: status, tripped: {hardware: 3}, warning: {hardware: 14}}
+  # Only the Force H3X has an inverter, on unit 2.
+  reserve_soc:
+    unit: 2
+    address: 40903
+    only_if: &h3x
+      - {unit: 2, address: 30010, length: 16, like: ["*pylon*", "*H3X*"]}
+      - {unit: 2, address: 40902, between: [50, 100]}
   # Its own counters move in whole kWh and jump, so energy is taken from power.
 modules:
   stride: 1
@@ -32,12 +58,4 @@ modules:
     voltage: {address: 0x1460, scale: 0.01}
     temperature: {address: 0x14B0, type: i16, scale: 0.1}
 limits:
-  # Only the Force H3X has an inverter, on unit 2.
-  soc:
-    unit: 2
-    address: 40902
-    min: 50
-    max: 100
-    only_if:
-      - {unit: 2, address: 30010, length: 16, like: ["*pylon*", "*H3X*"]}
-      - {unit: 2, address: 40902, between: [50, 100]}
+  soc: {unit: 2, address: 40902, min: 50, max: 100, only_if: *h3x}

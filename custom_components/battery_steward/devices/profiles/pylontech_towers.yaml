@@ -13,6 +13,7 @@ nameplate:
   serial:
 bank:
   cell_count:
+  cell_voltages:
 modules:
   stride: 0x700
   count: 32
@@ -29,3 +30,22 @@ modules:
     soh: {address: 0x1420}
     cell_count: {address: 0x1437}
     serial: {address: 0x1450, length: 8}
+    cell_voltages: {address: 0x1500, length: 450, scale: 0.001, slow: true}
+    cycles: {address: 0x1408}
+    alarms:
+      - address: 0x1401
+        name: protection
+        tripped:
+          <<: &both
+            cell_undervoltage: 0
+            cell_overvoltage: 1
+            pack_undervoltage: [2, 13]
+            pack_overvoltage: [3, 14]
+            low_temperature: [4, 6]
+            overcurrent: [8, 9]
+          high_temperature: [5, 7, 12]
+          short_circuit: 10
+      - address: 0x1402
+        name: alarm
+        warning: {<<: *both, high_temperature: [5, 7, 11, 12]}
+      - {address: 0x1400, name: status, tripped: {hardware: 3}, warning: {hardware: 14}}

@@ -28,3 +28,33 @@ modules:
     max_charge_current: {address: 0x1010}
     cell_voltages: {address: 0x1100, length: 16, scale: 0.001}
     serial: {address: 0x1715, length: 15}
+    cycles: {address: 0x1007}
+    # Bits count from the first coil, so 72 is coil 0x1248.
+    alarms:
+      - table: coils
+        address: 0x1200
+        length: 144
+        name: coils 0x1200
+        warning:
+          cell_undervoltage: [0-15, 74]
+          cell_overvoltage: [16-31, 72]
+          low_temperature: [32-39, 82, 86, 90]
+          high_temperature: [40-47, 80, 84, 88, 92]
+          pack_overvoltage: 76
+          pack_undervoltage: 78
+          overcurrent: [96, 99]
+          low_soc: 114
+          cell_imbalance: 116
+        tripped:
+          cell_overvoltage: 73
+          cell_undervoltage: 75
+          pack_overvoltage: 77
+          pack_undervoltage: 79
+          high_temperature: [81, 85, 89, 93]
+          low_temperature: [83, 87, 91]
+          overcurrent: [97, 98, 100, 101, 106, 107]
+          short_circuit: [102, 104]
+          low_soc: 115
+          hardware: [136-139, 141, 142]
+          cell_fault: 140
+          other: 143

@@ -1,4 +1,5 @@
-# Register facts: Sigenergy's Modbus protocol V2.9, evcc.
+# Register facts: Sigenergy's Modbus protocol V2.9, evcc,
+# TypQxQ/Sigenergy-Local-Modbus.
 version: 1
 name: Sigenergy SigenStor
 manufacturer: Sigenergy
@@ -20,6 +21,13 @@ bank:
   cutoff_soc: {unit: 247, address: 30086, scale: 0.1}
   soh: {unit: 247, address: 30087, scale: 0.1}
   reserve_soc: {unit: 247, address: 40046, table: holding, scale: 0.1}
+  alarms:
+    - unit: 247
+      address: 30029
+      <<: &battery_alarms
+        name: alarm 3
+        warning: {other: 0, high_temperature: 2, low_temperature: 4}
+        tripped: {insulation: 1, hardware: 3, unspecified: 5, high_temperature: 6}
 modules:
   # A module is an inverter with its whole stack: the protocol goes no finer.
   units: 1-8
@@ -37,5 +45,6 @@ modules:
     temperature: {address: 30603, type: i16, scale: 0.1}
     cell_voltage_max: {address: 30622, scale: 0.001}
     cell_voltage_min: {address: 30623, scale: 0.001}
+    alarms: {address: 30607, <<: *battery_alarms}
 limits:
   soc: {unit: 247, address: 40047, scale: 0.1, min: 0, max: 100, missing: 0xFFFF}

@@ -39,6 +39,7 @@ modules:
     energy_charged: {address: 57722, type: u64, scale: 0.001}
     soh: {address: 57730, type: f32}
     soc: {address: 57732, type: f32}
+    alarms: {address: 57734, type: u32, name: status, codes: true, tripped: {other: 5}}
 limits:
   gate:
     address: 57358

@@ -1,5 +1,5 @@
 # Register facts: mkaiser/Sungrow-SHx-Inverter-Modbus-Home-Assistant,
-# danbitzer/hass-sungrow-modbus, TCzerny/ha-modbus-manager.
+# danbitzer/hass-sungrow-modbus, TCzerny/ha-modbus-manager, bohdan-s/SunGather.
 version: 1
 name: Sungrow SH hybrid
 manufacturer: Sungrow
@@ -26,10 +26,47 @@ bank:
   soc_window_max: {address: 13057, table: holding, scale: 0.1}
   soc_window_min: {address: 13058, table: holding, scale: 0.1}
   cutoff_soc: {address: 13058, table: holding, scale: 0.1}
+  reserve_soc: {address: 13099, table: holding}
   soh: {address: 13023, scale: 0.1}
   temperature: {address: 13024, type: i16, scale: 0.1}
   energy_discharged: {address: 13026, type: u32, scale: 0.1}
   energy_charged: {address: 13040, type: u32, scale: 0.1}
+  # Only the older SH..K models count cycles.
+  cycles: {address: 13110, missing: [0, 0xFFFF], slow: true}
+  alarms:
+    - address: 13065
+      type: u32
+      name: battery fault
+      tripped:
+        pack_undervoltage: 3
+        high_temperature: 7
+        low_temperature: 8
+        pack_overvoltage: [11, 12, 15]
+        communication: 14
+        hardware: 16
+        other: 17
+    - address: 13069
+      type: u32
+      name: BMS alarm
+      warning:
+        <<: &both
+          pack_overvoltage: 0
+          high_temperature: 1
+          low_temperature: 2
+          pack_undervoltage: 7
+        overcurrent: 3
+        cell_imbalance: [5, 9]
+        other: 10-12
+    - address: 13071
+      type: u32
+      name: BMS protection
+      tripped: {<<: *both, overcurrent: 3-5, hardware: [8-13, 15], communication: 14}
+    - address: 13073
+      type: u32
+      name: BMS fault 1
+      warning: {hardware: [8, 9]}
+      tripped:
+        {hardware: [0, 1, 12], overcurrent: 2, short_circuit: 3, communication: 4, other: [5, 7]}
 extras:
   state: {address: 13000}
   power: {address: 13021, type: i16}

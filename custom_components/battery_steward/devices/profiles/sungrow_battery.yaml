@@ -31,5 +31,8 @@ bank:
   soc_window_max:
   soc_window_min:
   cutoff_soc:
+  reserve_soc:
+  cycles:
+  alarms:
 modules:
   on_units:

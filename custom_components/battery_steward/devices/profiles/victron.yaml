@@ -4,6 +4,7 @@ name: Victron GX
 manufacturer: Victron Energy
 topology: parallel
 detection_order: 80
+driver: victron
 link: {timeout: 3, max_gap: 40}
 recognise:
   - {unit: 100, address: 800, length: 6, like: "????????????"}
@@ -17,6 +18,11 @@ bank:
   current: {unit: 100, address: 841, type: i16, scale: -0.1}
   power: {unit: 100, address: 842, type: i16, scale: -1}
   soc: {unit: 100, address: 843, missing: 0}
+  # The minimum SOC of ESS. BatteryLife raises it by itself.
+  reserve_soc: {unit: 100, address: 2901, scale: 0.1}
+extras:
+  battery_life: {unit: 100, address: 2900}
+  active_minimum: {unit: 100, address: 2903, scale: 0.1}
 modules:
   # A module is a battery service. The likeliest ids come first.
   units: [225, 226, 224, 223, 227-247, 204-222, 1-99, 101-203]
@@ -32,6 +38,28 @@ modules:
     max_discharge_current: {address: 308, scale: 0.1, missing: 0}
     cell_voltage_min: {address: 1290, scale: 0.01}
     cell_voltage_max: {address: 1291, scale: 0.01}
+    cycles: {address: 284, missing: 0}
+    # Each reads 1 for a warning and 2 for an alarm.
+    alarms:
+      - {address: 268, name: low voltage, warning: {pack_undervoltage: 0}, tripped: {pack_undervoltage: 1}}
+      - {address: 269, name: high voltage, warning: {pack_overvoltage: 0}, tripped: {pack_overvoltage: 1}}
+      - {address: 272, name: low SOC, warning: {low_soc: 0}, tripped: {low_soc: 1}}
+      - {address: 273, name: low temperature, warning: {low_temperature: 0}, tripped: {low_temperature: 1}}
+      - {address: 274, name: high temperature, warning: {high_temperature: 0}, tripped: {high_temperature: 1}}
+      - {address: 275, name: mid-point voltage, warning: {cell_imbalance: 0}, tripped: {cell_imbalance: 1}}
+      - {address: 278, name: fuse, warning: {hardware: 0}, tripped: {hardware: 1}}
+      - {address: 279, name: internal temperature, warning: {high_temperature: 0}, tripped: {high_temperature: 1}}
+      - {address: 320, name: charge current, warning: {overcurrent: 0}, tripped: {overcurrent: 1}}
+      - {address: 321, name: discharge current, warning: {overcurrent: 0}, tripped: {overcurrent: 1}}
+      - {address: 322, name: cell imbalance, warning: {cell_imbalance: 0}, tripped: {cell_imbalance: 1}}
+      - {address: 323, name: internal failure, warning: {hardware: 0}, tripped: {hardware: 1}}
+      - {address: 324, name: high charge temperature, warning: {high_temperature: 0}, tripped: {high_temperature: 1}}
+      - {address: 325, name: low charge temperature, warning: {low_temperature: 0}, tripped: {low_temperature: 1}}
+      - {address: 326, name: low cell voltage, warning: {cell_undervoltage: 0}, tripped: {cell_undervoltage: 1}}
+      - {address: 327, name: BMS cable, warning: {communication: 0}, tripped: {communication: 1}}
+      - {address: 328, name: contactor, warning: {hardware: 0}, tripped: {hardware: 1}}
+      - {address: 329, name: high current, warning: {overcurrent: 0}, tripped: {overcurrent: 1}}
 limits:
   # The owner's value can be -1, for no limit. It comes back as it was.
-  gate: {unit: 100, address: 2705, type: i16, min: 0, max: 10000, measures: current}
+  # Behind a Lynx or VE.Bus BMS, exactly 0 A also stops the sun from supplying the house.
+  gate: {unit: 100, address: 2705, type: i16, min: 1, max: 10000, measures: current}

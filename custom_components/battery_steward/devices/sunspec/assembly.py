@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import batched
+from itertools import batched, chain
 from typing import Any
 
 from ...battery.plausible import plausible
@@ -17,6 +17,7 @@ from ..device import (
     usable_serial,
 )
 from .chain import Block, Blocks, numbered
+from .events import alarms_in
 from .layouts import CONTACTOR_STATUS_BIT
 
 _STATE = ("soc", "voltage", "current", "cell_voltage", "cell_voltage_max")
@@ -60,8 +61,16 @@ def _strings(blocks: Blocks) -> dict[int, _String]:
     for number, members in by_string.items():
         known = strings.setdefault(number, _String()).modules
         for index, module in numbered(members):
-            known[index] = _merged(module.values, known.get(index, {}))
+            cells = {"cell_voltages": _cells(module)}
+            known[index] = _merged(module.values, cells, known.get(index, {}))
     return dict(sorted(strings.items()))
+
+
+def _cells(module: Block) -> list[float | None] | None:
+    """Give the cells of model 805, if it lists as many as it counts."""
+    cells = [cell["cell"] for cell in module.repeats]
+    count = module.values["cell_count"] or len(cells)
+    return cells[:count] if 0 < count <= len(cells) else None
 
 
 def _signed(values: Mapping[str, Any], sign: int) -> _Values:
@@ -83,10 +92,12 @@ def _string_values(string: _String) -> _Values:
     if len(members) == 1:
         return _merged(string.values, members[0])
     parts = [Readings(**member) for member in members]
-    cells = total(part.cell_count for part in parts)
-    return _merged(
-        string.values, combined(parts, Topology.SERIES), {"cell_count": cells}
-    )
+    rows = [part.cell_voltages for part in parts]
+    cells = {
+        "cell_count": total(part.cell_count for part in parts),
+        "cell_voltages": tuple(chain(*rows)) if all(rows) else (),
+    }
+    return _merged(string.values, combined(parts, Topology.SERIES), cells)
 
 
 def _module(kind: str, number: int, values: _Values, **more: Any) -> Module:
@@ -101,7 +112,7 @@ def _is_silent(values: _Values) -> bool:
 
 
 def _parallel_module(number: int, string: _String, sign: int) -> Module:
-    values = _string_values(string)
+    values = _string_values(string) | {"alarms": alarms_in(string.values)}
     status = values.get("status")
     alone = next(iter(string.modules.values())) if len(string.modules) == 1 else {}
     return _module(
@@ -145,6 +156,7 @@ async def assemble(blocks: Blocks, sign: int) -> Bank:
     whole = _merged(
         *(b.values for model in (802, 713, 124, 803) for b in blocks.get(model, ())[:1])
     )
+    alarms = alarms_in(whole)
     strings = _strings(blocks)
     modules: list[Module] = []
     if len(strings) > 1:
@@ -155,7 +167,9 @@ async def assemble(blocks: Blocks, sign: int) -> Bank:
     else:
         topology = Topology.SERIES
         string = next(iter(strings.values()), _String())
-        whole = _merged(whole, _string_values(string) | {"power": None})
+        alarms = alarms_in(whole, string.values)
+        left_out = dict.fromkeys(("power", "cell_voltages"))
+        whole = _merged(whole, _string_values(string) | left_out)
         await asyncio.sleep(0)
         modules += (
             _series_module(*m, whole, sign) for m in sorted(string.modules.items())
@@ -166,6 +180,6 @@ async def assemble(blocks: Blocks, sign: int) -> Bank:
         modules=identified(modules),
         cutoff_soc=plausible("cutoff_soc", whole.get("cutoff_soc")),
         reserve_soc=plausible("reserve_soc", whole.get("reserve_soc")),
-        **checked_readings(whole),
+        **checked_readings(whole | {"alarms": alarms}),
     )
     return at_least_one_module(with_totals(bank, reported=whole))

@@ -21,7 +21,7 @@ END_OF_CHAIN = 0xFFFF
 _ADDRESSES = 1 << 16
 _MAX_MODELS = 4 * MAX_MODULES
 _STORAGE_MODELS = (802, 713, 124, 803, 804, 805)
-_SLOW = ("manufacturer", "model", "firmware", "command")
+_SLOW = ("manufacturer", "model", "firmware", "command", "cycles", "cell")
 
 
 @dataclass(frozen=True)

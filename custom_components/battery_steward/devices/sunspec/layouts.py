@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any
 
 from modbus_connection.model import RegisterField, sunspec
@@ -31,15 +32,19 @@ class Layout:
     size: int
     repeated: Mapping[str, _Maker] = field(default_factory=dict)
     stride: int = 0
+    most_repeats: float = inf
+    """Beyond this many, none of the repeats is read."""
 
     def blocks(self, model: SunSpecModel) -> int:
         """Count the repeated blocks that fit this model's length."""
-        return (model.span - self.size) // self.stride if self.stride else 0
+        count = (model.span - self.size) // self.stride if self.stride else 0
+        return count if count <= self.most_repeats else 0
 
 
 CONTACTOR_STATUS_BIT = 1
 
 _KILO = 0.001
+_MOST_CELLS = 256
 
 LAYOUTS = {
     1: Layout(
@@ -77,6 +82,7 @@ LAYOUTS = {
             "rated_energy": _scaled(uint16, 2, 7, _KILO),
             "soc": _scaled(uint16, 4, 8),
             "soh": _scaled(uint16, 5, 8),
+            "storage_state": _plain(sunspec.enum16, 6),
         },
         size=9,
     ),
@@ -92,7 +98,10 @@ LAYOUTS = {
             "reserve_soc": _scaled(uint16, 10, 56),
             "soc": _scaled(uint16, 11, 56),
             "soh": _scaled(uint16, 13, 58),
+            "cycles": _plain(sunspec.uint32, 14),
             "charge_state": _plain(sunspec.enum16, 16),
+            "state": _plain(sunspec.enum16, 22),
+            "events": _plain(sunspec.bitfield32, 26),
             "voltage": _scaled(uint16, 34, 59),
             "cell_voltage_max": _scaled(uint16, 37, 60),
             "cell_voltage_min": _scaled(uint16, 40, 60),
@@ -115,6 +124,7 @@ LAYOUTS = {
             "cell_voltage_min": _scaled(uint16, 9, 22),
             "cell_voltage": _scaled(uint16, 11, 22),
             "temperature": _scaled(int16, 16, 23),
+            "events": _plain(sunspec.bitfield32, 20),
             "command": _plain(sunspec.enum16, 29),
         },
         stride=32,
@@ -125,6 +135,7 @@ LAYOUTS = {
             "count": _plain(uint16, 3),
             "status": _plain(sunspec.bitfield32, 4),
             "soc": _scaled(uint16, 8, 38),
+            "cycles": _plain(sunspec.uint32, 10),
             "soh": _scaled(uint16, 12, 39),
             "current": _scaled(int16, 13, 41),
             "voltage": _scaled(uint16, 14, 42),
@@ -132,6 +143,7 @@ LAYOUTS = {
             "cell_voltage_min": _scaled(uint16, 17, 43),
             "cell_voltage": _scaled(uint16, 19, 43),
             "temperature": _scaled(int16, 24, 44),
+            "events": _plain(sunspec.bitfield32, 28),
             "command": _plain(sunspec.enum16, 37),
         },
         size=48,
@@ -153,6 +165,7 @@ LAYOUTS = {
             "cell_count": _plain(uint16, 4),
             "soc": _scaled(uint16, 5, 38),
             "soh": _scaled(uint16, 7, 39),
+            "cycles": _plain(sunspec.uint32, 8),
             "voltage": _scaled(uint16, 10, 41),
             "cell_voltage_max": _scaled(uint16, 11, 42),
             "cell_voltage_min": _scaled(uint16, 13, 42),
@@ -161,5 +174,8 @@ LAYOUTS = {
             "serial": _plain(sunspec.string, 22, 16),
         },
         size=44,
+        repeated={"cell": _scaled(uint16, 0, 42)},
+        stride=4,
+        most_repeats=_MOST_CELLS,
     ),
 }
