@@ -1,5 +1,7 @@
 """Fixtures for all tests."""
 
+import asyncio
+import threading
 from contextlib import AsyncExitStack
 
 import pytest
@@ -10,6 +12,7 @@ from hypothesis import HealthCheck, settings
 
 from custom_components.battery_steward.control import steps
 from custom_components.battery_steward.sources import entity_controls
+from tests.loop_time import jumping_time
 from tests.rig import Clock, Home
 from tools.simulator import Simulator, SunSpecUnit, still_bank
 
@@ -29,8 +32,19 @@ def _real_sockets(socket_enabled):
 
 
 @pytest.fixture
+async def loop_time():
+    """Give the event loop's clock, with real time-outs that take no real time."""
+
+    def recorder_runs():
+        return any(thread.name == "Recorder" for thread in threading.enumerate())
+
+    with jumping_time(asyncio.get_running_loop(), recorder_runs) as clock:
+        yield clock
+
+
+@pytest.fixture
 def clock(monkeypatch):
-    """Give a wall clock that tests move. The event loop keeps real time."""
+    """Give a wall clock that tests move. The event loop has its own."""
     clock = Clock()
     monkeypatch.setattr(dt_util, "utcnow", clock.utcnow)
     monkeypatch.setattr(dt_util, "now", clock.now)
@@ -39,7 +53,13 @@ def clock(monkeypatch):
 
 @pytest.fixture
 async def home(
-    hass, hass_storage, enable_custom_integrations, clock, tmp_path, monkeypatch
+    hass,
+    hass_storage,
+    enable_custom_integrations,
+    clock,
+    loop_time,
+    tmp_path,
+    monkeypatch,
 ):
     """Give a Home Assistant that can have banks added, and simulators to serve them."""
     hass.config.config_dir = str(tmp_path)

@@ -1,6 +1,7 @@
-"""Real sockets and real time-outs, without the waiting."""
+"""An event loop clock that jumps over idle waits, so that tests never sit them out."""
 
-import asyncio
+import time
+from contextlib import contextmanager
 
 import pytest
 
@@ -8,10 +9,12 @@ import pytest
 _SETTLING_SECONDS = 0.001
 
 
-@pytest.fixture
-async def loop_time(monkeypatch):
-    """Let the event loop's time stand still while there is work, and jump when idle."""
-    loop = asyncio.get_running_loop()
+@contextmanager
+def jumping_time(loop, other_threads_run):
+    """Let the loop's time stand still while there is work, and jump when idle.
+
+    While `other_threads_run()`, the loop may be waiting for one, so it really waits.
+    """
     selector = loop._selector  # noqa: SLF001
     select, in_executor = selector.select, loop.run_in_executor
     now, jobs = loop.time(), set()
@@ -20,6 +23,11 @@ async def loop_time(monkeypatch):
         nonlocal now
         if not timeout or jobs:
             return select(None if timeout is None else min(timeout, _SETTLING_SECONDS))
+        if other_threads_run():
+            began = time.monotonic()
+            events = select(timeout)
+            now += min(time.monotonic() - began, timeout) if events else timeout
+            return events
         events = select(_SETTLING_SECONDS)
         now += 0 if events else timeout
         return events
@@ -30,7 +38,7 @@ async def loop_time(monkeypatch):
         job.add_done_callback(jobs.discard)
         return job
 
-    with monkeypatch.context() as patch:
+    with pytest.MonkeyPatch.context() as patch:
         patch.setattr(loop, "time", lambda: now)
         patch.setattr(loop, "run_in_executor", watched)
         patch.setattr(selector, "select", jump_when_idle)
