@@ -14,7 +14,7 @@ from homeassistant.helpers.selector import (
 
 from ..battery.ageing import AgeingTable
 from ..errors import BadRequestError, StewardError
-from ..helpers import error_message
+from ..helpers import async_load_texts, error_message
 from ..storage.ageing_table import (
     async_has_table,
     async_load_table,
@@ -52,6 +52,7 @@ class AgeingSteps(OptionsFlow):
                     return await self._async_replace_table(file_id)
                 except StewardError as error:
                     errors["base"] = "ageing_table_refused"
+                    await async_load_texts(self.hass)
                     cause = error_message(self.hass, error)
         fields: dict[Any, Any] = {
             vol.Optional(_FILE): FileSelector(
