@@ -54,11 +54,16 @@ def test_no_stored_value_is_lost(name, kind):
     assert _is_within(data, to_dict(from_dict(kind, data)))
 
 
-@pytest.mark.parametrize("name", ["modbus", "several", "entities"])
-def test_no_option_changes_its_meaning(name):
-    options = _fixture("entries_v1")[name]["options"]
-    settings = to_dict(Options.of(options))
-    assert _is_within({k: options[k] for k in options.keys() & settings}, settings)
+@pytest.mark.parametrize(
+    "options",
+    [
+        *(entry["options"] for entry in _fixture("entries_v1").values()),
+        _fixture("options_v1"),
+    ],
+)
+def test_no_option_changes_its_meaning(options):
+    read = to_dict(Options.of(options))
+    assert {k: v for k, v in options.items() if not _is_within({k: v}, read)} == {}
 
 
 async def test_a_bank_carries_on_and_pays_its_debt(home, sim, clock):
