@@ -1,6 +1,7 @@
 """Each built-in profile against a map typed in from the register tables."""
 
 import re
+from itertools import pairwise
 
 import pytest
 
@@ -119,8 +120,7 @@ async def test_requests_keep_to_the_pause_and_the_block_size(key, loop_time):
         await r.poll(r.device(key))
         assert max(request.count for request in r.sim.requests) <= manners.max_block
     assert times[0] - started >= manners.connect_delay - 1e-6
-    # The library counts the real time since the last reply towards the pause.
-    assert (times[-1] - times[0]) / (len(times) - 1) > manners.pause / 2
+    assert min(b - a for a, b in pairwise(times)) >= manners.pause - 1e-6
 
 
 @every_link

@@ -1,4 +1,4 @@
-"""Requests on one Modbus link, guarded against the ways in which links lie."""
+"""Requests on one Modbus link, guarded against late, torn and misdirected replies."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Iterator, Sequence
@@ -19,6 +19,7 @@ from modbus_connection import (
 from modbus_connection.exceptions import ReadBlock
 
 from ..errors import NoAnswerError, StewardError
+from .turn import LINK_TIMEOUT, Pace, Turn, take_turn
 
 type Table = Literal["holding", "input", "coils"]
 
@@ -30,7 +31,6 @@ _BUSY_PAUSES = (0, 0.2)
 _RECONNECT_PAUSES = (0.5, 1.5)
 # A gateway hands a late reply to whichever connection is open by then.
 _QUIET_AFTER_SILENCE = 1.0
-_LINK_TIMEOUT = 10
 
 
 class SilenceError(ModbusTimeoutError):
@@ -94,7 +94,7 @@ class Bus:
     open_unit: Callable[[int], Awaitable[ModbusUnit]]
     rtu: bool
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)
-    """Shared by all our users of the link, so that waiting is no time-out."""
+    """Shared by all our users of the link, so that they keep one pace."""
     registers: dict[tuple[int, Table], dict[int, int]] = field(default_factory=dict)
     """The last word read at each address, for diagnostics."""
     private: set[tuple[int, Table, int]] = field(default_factory=set)
@@ -110,10 +110,12 @@ class Bus:
     answered_at: float = -inf
     dropped_at: float = -inf
     silent_at: dict[int, float] = field(default_factory=dict)
+    pace: Pace = field(default_factory=Pace)
+    """Shared like `turn`."""
 
     def patience(self, least: float) -> float:
         """Give the time-out for a question that may well go unanswered."""
-        return min(max(least, 3 * self.lag), _LINK_TIMEOUT)
+        return min(max(least, 3 * self.lag), LINK_TIMEOUT)
 
     def unit(self, unit_id: int, manners: LinkSettings, *, likely: bool = True) -> Unit:
         """Give a handle on a unit. One that is not likely to exist may stay silent."""
@@ -227,73 +229,67 @@ class Unit:
     async def _ask[T](
         self, request: Callable[[ModbusUnit], Awaitable[T]], seconds: float
     ) -> T:
-        bus, manners = self.bus, self.manners
+        bus, link = self.bus, self.manners
         unit = await bus.open_unit(self.unit_id)
         async with bus.turn:
-            if manners.guess:
-                await _sleep_until(bus.answered_at + manners.pause)
-            elif self.unit_id in bus.silent_at:
-                silent_at = bus.silent_at.pop(self.unit_id)
-                await _sleep_until(silent_at + _QUIET_AFTER_SILENCE)
-            with self._waiting(unit) as wait:
-                asked_at = _clock() + wait
-                try:
-                    async with asyncio.timeout_at(asked_at + seconds):
-                        reply = await request(unit)
-                except ModbusExceptionError as error:
-                    if error.exception_code not in NO_SUCH_UNIT:
-                        bus.refusals += 1
-                        self._heard(asked_at)
-                    raise
-                except (TimeoutError, ModbusProtocolError) as error:
-                    raise await self._recover(unit, error) from error
-                except OSError as error:
-                    # With RTU framing, tmodbus lets the socket's own errors through.
-                    raise ModbusConnectionError from error
+            await _sleep_until(self._ready_at())
+            try:
+                async with take_turn(
+                    unit,
+                    self.unit_id,
+                    reply_seconds=link.timeout,
+                    connect_delay=link.connect_delay,
+                ) as turn:
+                    return await self._exchange(turn, request, seconds)
+            finally:
+                # A guess at what a device is must not slow the next request down.
+                bus.pace.pause = 0 if link.guess else link.pause
+                bus.pace.finished_at = _clock()
+
+    def _ready_at(self) -> float:
+        bus, link = self.bus, self.manners
+        if link.guess:
+            return bus.answered_at + link.pause
+        return max(
+            bus.pace.finished_at + max(link.pause, bus.pace.pause),
+            bus.silent_at.pop(self.unit_id, -inf) + _QUIET_AFTER_SILENCE,
+        )
+
+    async def _exchange[T](
+        self, turn: Turn, request: Callable[[ModbusUnit], Awaitable[T]], seconds: float
+    ) -> T:
+        asked_at = _clock()
+        try:
+            async with asyncio.timeout_at(asked_at + seconds):
+                reply = await request(turn.unit)
+        except ModbusExceptionError as error:
+            if error.exception_code not in NO_SUCH_UNIT:
+                self.bus.refusals += 1
                 self._heard(asked_at)
-                return reply
+            raise
+        except (TimeoutError, ModbusProtocolError) as error:
+            raise self._recover(turn, error) from error
+        except OSError as error:
+            # With RTU framing, tmodbus lets the socket's own errors through.
+            raise ModbusConnectionError from error
+        self._heard(asked_at)
+        return reply
 
     def _heard(self, asked_at: float) -> None:
         self.bus.answered_at = now = _clock()
         self.bus.lag = max(now - asked_at, 0.9 * self.bus.lag)
 
-    @contextmanager
-    def _waiting(self, unit: ModbusUnit) -> Iterator[float]:
-        """Ask the link for the device's pauses, and give their length.
-
-        A guess at what a device is must not slow the link down afterwards. Nothing
-        is withdrawn that we did not ask for: another integration may have.
-        """
-        manners = self.manners
-        pause = 0 if manners.guess else manners.pause
-        delay = manners.connect_delay
-        if manners.guess and unit.connected:
-            delay = 0
-        if pause:
-            unit.set_message_spacing(pause)
-        if delay:
-            unit.require_connect_delay(delay)
-        if manners.timeout > _LINK_TIMEOUT:
-            unit.require_timeout(manners.timeout)
-        try:
-            yield pause + (0 if unit.connected else delay)
-        finally:
-            if manners.guess and delay:
-                unit.require_connect_delay(None)
-
-    async def _recover(self, unit: ModbusUnit, error: Exception) -> BaseException:
+    def _recover(self, turn: Turn, error: Exception) -> BaseException:
         """Drop the link, or a late or torn reply would answer the next request."""
         if (task := asyncio.current_task()) and task.cancelling():
             # pymodbus reports being cancelled as a time-out.
             return asyncio.CancelledError()
         silent = isinstance(error, TimeoutError)
-        if silent and not unit.connected:
+        if silent and not turn.unit.connected:
             return ModbusConnectionError()
         # The reply of a unit that is not asked again cannot pass for another's.
         if self.likely or not silent:
-            with suppress(ModbusConnectionError):
-                await unit.disconnect()
-            self.bus.dropped_at = _clock()
+            turn.drop_link, self.bus.dropped_at = True, _clock()
             if self.bus.rtu:
                 self.bus.silent_at[self.unit_id] = _clock()
         return ModbusTimeoutError() if silent else ModbusProtocolError()

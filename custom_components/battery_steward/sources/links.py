@@ -22,6 +22,7 @@ from modbus_connection.pymodbus import ModbusConnection
 
 from ..const import DOMAIN
 from ..devices.bus import Bus
+from ..devices.turn import Pace
 from ..errors import StewardError
 from ..storage.addresses import Endpoint, Framing
 
@@ -33,9 +34,10 @@ _NOMINAL_BAUDRATE = 115200
 
 @dataclass
 class _Line:
-    """What all our users of one host and port have in common."""
+    """The state that all our users of one host and port share."""
 
     turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    pace: Pace = field(default_factory=Pace)
     dedicated: ModbusConnection | None = None
     users: int = 0
 
@@ -90,6 +92,7 @@ class Links:
                 open_unit=partial(self._unit, params, line),
                 rtu=endpoint.framing is Framing.RTU_OVER_TCP,
                 turn=line.turn,
+                pace=line.pace,
             )
         return self.buses[params]
 
