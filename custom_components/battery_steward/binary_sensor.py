@@ -1,4 +1,4 @@
-"""Whether a module is safe to have on the bus."""
+"""The binary sensor that says whether a module is safe on the bus."""
 
 from functools import partial
 from typing import override
@@ -37,7 +37,7 @@ async def async_setup_entry(
 
 
 class Connectable(ReadingEntity, BinarySensorEntity):
-    """On while the parallel check accepts the module."""
+    """A sensor that is on while the parallel check accepts the module."""
 
     @override
     def read(self) -> object:

@@ -1,4 +1,4 @@
-"""A download that shows what went wrong, and that the simulator can replay."""
+"""Diagnostics: a bank's state and raw registers, which the simulator can replay."""
 
 from dataclasses import asdict
 from typing import Any
@@ -49,14 +49,14 @@ def _of_running(runtime: RuntimeData) -> dict[str, Any]:
 
 def _of_limit(runtime: RuntimeData, limit: Limit) -> dict[str, Any]:
     records = runtime.care.door.journal.records
-    loan, miss = records.loans.get(limit.key), records.misses.get(limit.key)
+    held, miss = records.loans.get(limit.key), records.misses.get(limit.key)
     return {
         "kind": limit.kind.value,
         "range": [limit.minimum, limit.maximum],
         "step": limit.step,
         "volatile": limit.volatile,
         "lapses_after": limit.lapses_after,
-        "loan": loan and to_dict(loan),
+        "loan": held and to_dict(held),
         "miss": miss and to_dict(miss),
         "stored_writes_in_24_hours": len(records.spent.get(limit.device, ())),
     }

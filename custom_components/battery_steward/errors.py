@@ -2,7 +2,7 @@
 
 
 class StewardError(Exception):
-    """Something failed. The key names a message under "exceptions"."""
+    """A failure. Its key names a message under "exceptions"."""
 
     def __init__(self, key: str, **placeholders: object) -> None:
         self.key = key
@@ -14,19 +14,19 @@ class StewardError(Exception):
 
 
 class BadRequestError(StewardError):
-    """What was asked for cannot be done, however often it is tried."""
+    """A request that cannot be met, however often it is tried."""
 
 
 class NoAnswerError(StewardError):
-    """The device cannot be reached now."""
+    """A failure to reach the device, which may pass."""
 
 
 class BusyError(StewardError):
-    """The device has refused a write, for a reason that may soon pass."""
+    """A write that the device has refused, for a reason that may soon pass."""
 
 
 class OtherDeviceError(StewardError):
-    """The device at this address is not the one that was set up."""
+    """A failure because the address now belongs to another device."""
 
     def __init__(self) -> None:
         super().__init__("other_device")

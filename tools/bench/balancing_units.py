@@ -1,4 +1,4 @@
-"""Simulated units behind the product's own dispatch and door, without sockets."""
+"""Simulated units behind the product's own dispatch and writer, with no sockets."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

@@ -1,4 +1,4 @@
-"""What a battery is and how to reason about it.
+"""Snapshots of a battery, and the methods that work on them.
 
 Nothing here knows Home Assistant, does I/O or reads a clock. Units are V, A, W,
 kWh, Ah, ohm, degrees Celsius and percent, and discharging is positive.

@@ -1,4 +1,4 @@
-"""Split a bank's power so that its modules draw level."""
+"""Balancing: the split of a bank's power that brings its modules to one SOC."""
 
 import math
 from collections.abc import Collection, Mapping, Sequence
@@ -16,7 +16,7 @@ _ROUNDING = 1e-12
 
 
 class Basis(StrEnum):
-    """What is levelled: SOC, or the charge left as a share of the rated capacity."""
+    """The state that is equalised: SOC, or charge as a share of rated capacity."""
 
     SOC = "soc"
     SOC_SOH = "soc_soh"
@@ -24,7 +24,7 @@ class Basis(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class BalancingRules:
-    """The method's settings."""
+    """The settings of balancing."""
 
     basis: Basis = Basis.SOC
     small_imbalance: float = 1
@@ -46,7 +46,7 @@ class BalancingRules:
 
 @dataclass(frozen=True, kw_only=True)
 class Participant:
-    """A module, as far as balancing is concerned. Without an SOC it takes no part."""
+    """A module's inputs to balancing. Without an SOC it takes no part."""
 
     name: str
     soc: float | None

@@ -1,4 +1,4 @@
-"""The device's SOH, without the nonsense that it reports now and then."""
+"""The device's SOH, with its outliers filtered out."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ _POLLS_TO_BELIEVE_A_JUMP = 3
 
 @dataclass
 class BelievedSoh:
-    """Follows small changes at once, and a jump when several polls in a row agree."""
+    """A filtered SOH. It takes a jump only when several polls in a row agree."""
 
     value: float | None = None
     jumped_to: float = 0

@@ -1,4 +1,4 @@
-"""From a bank's readings and the owner's settings to the parallel check's inputs."""
+"""The parallel check's inputs, made from a bank's readings and the options."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,14 +17,14 @@ WHOLE_BANK = "Bank"
 
 
 class UnknownVoltageError(StewardError):
-    """A module gives no voltage, so there is no verdict."""
+    """The error for a module that gives no voltage."""
 
     def __init__(self, module: str) -> None:
         super().__init__("module_voltage_unknown", module=module)
 
 
 class UnknownRatingError(BadRequestError):
-    """Nothing says how much current a module may carry."""
+    """The error for a module whose allowed current is not known."""
 
     def __init__(self, module: str) -> None:
         super().__init__("allowed_current_unknown", module=module)
@@ -32,7 +32,7 @@ class UnknownRatingError(BadRequestError):
 
 @dataclass(frozen=True, kw_only=True)
 class ParallelSettings:
-    """What the owner can set. None stands for the battery's own figure."""
+    """The options of the parallel check. None stands for the battery's own figure."""
 
     allowed_current: float | None = None
     max_discharge_current: float | None = None

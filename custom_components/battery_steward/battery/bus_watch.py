@@ -1,4 +1,4 @@
-"""Notice, without flapping, a module that could join and one that shirks."""
+"""Detectors of a module that could join the bus, and of one with a low share."""
 
 import math
 from collections.abc import Collection, Mapping
@@ -26,7 +26,7 @@ _LOADED_CURRENT = 2
 
 @dataclass
 class JoinWatch:
-    """Finds the isolated modules that have been safe to join for a while."""
+    """A detector of isolated modules that have been safe to join for a while."""
 
     safe: set[str] = field(default_factory=set)
     _safe_since: dict[str, float] = field(default_factory=dict)
@@ -68,7 +68,7 @@ class JoinWatch:
 
 
 @dataclass
-class _Record:
+class _Share:
     seconds: float = 0
     carried: float = 0
     due: float = 0
@@ -76,11 +76,11 @@ class _Record:
 
 @dataclass
 class ShareWatch:
-    """Finds the connected modules that keep carrying far less than their share."""
+    """A detector of connected modules that carry far less than their share."""
 
     shirking: dict[str, float] = field(default_factory=dict)
     """What each carried, as a part of its share by capacity."""
-    _records: dict[str, _Record] = field(default_factory=dict)
+    _records: dict[str, _Share] = field(default_factory=dict)
     _last: float | None = None
 
     def update(self, bank: Bank, off_bus: Collection[str], now: float) -> None:
@@ -95,7 +95,7 @@ class ShareWatch:
             if m.current is not None and (m.connected or m.name not in off_bus)
         ]
         total = sum(module.current or 0 for module in modules)
-        modules = [module for module in modules if _able(module, total)]
+        modules = [module for module in modules if _can_carry(module, total)]
         total = sum(module.current or 0 for module in modules)
         if len(modules) < 2 or abs(total) < sum(map(_least_load, modules)):
             return
@@ -106,7 +106,7 @@ class ShareWatch:
             self._record(module.name, carried, due, max(seconds, 0))
 
     def _record(self, name: str, carried: float, due: float, seconds: float) -> None:
-        record = self._records.setdefault(name, _Record())
+        record = self._records.setdefault(name, _Share())
         kept = 1 - seconds / _SHARE_WINDOW
         record.seconds += seconds
         record.carried = record.carried * kept + carried * seconds
@@ -120,7 +120,7 @@ class ShareWatch:
             self.shirking.pop(name, None)
 
 
-def _able(module: Module, total: float) -> bool:
+def _can_carry(module: Module, total: float) -> bool:
     """Excuse a module that is nearly empty in a discharge, or full in a charge."""
     if module.soc is None:
         return True

@@ -9,7 +9,7 @@ from .parallel import Cause, ParallelStatus, ParallelVerdict
 
 
 class Pole(StrEnum):
-    """What a module's switch leads to."""
+    """The terminal that a module's switch leads to."""
 
     POSITIVE_BUS = "positive_bus"
     NEGATIVE_BUS = "negative_bus"

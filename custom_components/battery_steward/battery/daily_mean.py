@@ -9,7 +9,7 @@ _WHOLE_DAY_SECONDS = 20 * 3600
 
 @dataclass(frozen=True, kw_only=True)
 class DailyMean:
-    """Time-weighted sums over today and yesterday."""
+    """A time-weighted mean, kept as sums over today and yesterday."""
 
     day: int = 0
     """Today, as the ordinal of the local date."""

@@ -1,4 +1,4 @@
-"""Which modules of a parallel bank are off its bus."""
+"""The detection of modules that are off a parallel bank's bus."""
 
 from collections.abc import Collection
 from statistics import median

@@ -1,4 +1,4 @@
-"""Whether to close the breaker of a module that is off the bus."""
+"""Advice on closing the breaker of a module that is off the bus."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

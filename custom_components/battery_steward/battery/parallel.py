@@ -1,4 +1,4 @@
-"""Which modules can share a bus without too much circulating current."""
+"""The parallel check: the modules that can share a bus within their currents."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ class ParallelStatus(StrEnum):
 
 
 class Cause(StrEnum):
-    """Why modules were left out."""
+    """The reason for which modules were excluded."""
 
     VOLTAGE_DIFFERENCE = "voltage_difference"
     LOAD_TOO_HIGH = "load_too_high"
@@ -25,7 +25,7 @@ class Cause(StrEnum):
 
 
 class ExclusionOrder(StrEnum):
-    """Which of several offenders goes first."""
+    """The order in which modules over their allowance are excluded."""
 
     LARGEST_CURRENT = "largest_current"
     HIGHEST_VOLTAGE = "highest_voltage"
@@ -34,7 +34,7 @@ class ExclusionOrder(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Branch:
-    """A module, as far as the bus is concerned."""
+    """A module as a branch of the bus: a voltage behind a resistance."""
 
     name: str
     voltage: float
@@ -47,7 +47,7 @@ class Branch:
 
 @dataclass(frozen=True, kw_only=True)
 class ParallelRules:
-    """The largest loads, and how to choose among offenders."""
+    """The largest loads, and the order of exclusion."""
 
     discharge_load: float
     charge_load: float
@@ -58,7 +58,7 @@ class ParallelRules:
 
 @dataclass(frozen=True, kw_only=True)
 class ParallelVerdict:
-    """What to connect, and what would flow."""
+    """The modules to connect, and the currents that would flow."""
 
     status: ParallelStatus
     cause: Cause | None

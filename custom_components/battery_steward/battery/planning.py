@@ -1,4 +1,4 @@
-"""From a measured bank and the switches that it has to steps that are each safe."""
+"""Connection plans: safe switching steps from a bank's state to an arrangement."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -31,7 +31,7 @@ DEFAULT_IDLE_CURRENT = 2.0
 
 
 class Arrangement(StrEnum):
-    """How the modules are to be joined."""
+    """The way in which modules are joined."""
 
     PARALLEL = "parallel"
     SERIES = "series"
@@ -39,7 +39,7 @@ class Arrangement(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Where to go, and the way there."""
+    """The switches that are closed at the end, and the steps that lead there."""
 
     arrangement: Arrangement
     modules: tuple[str, ...]
@@ -51,7 +51,10 @@ class Plan:
 
 @dataclass(frozen=True, kw_only=True)
 class ConnectionPlanner:
-    """Plans for one bank. A bus pole without a switch is a wire; a link is a gap."""
+    """The planner of one bank's switching.
+
+    A bus pole without a switch counts as wired, and a link without one as open.
+    """
 
     switches: Sequence[Switch]
     """In the order in which the modules are wired."""
@@ -85,7 +88,7 @@ class ConnectionPlanner:
                 closed,
             )
         self.require_idle(bank)
-        # The worst offender leaves first, and the others join in the order found.
+        # The module furthest over its allowance leaves first, and the others join in the order found.
         order = [*(verdict.excluded if verdict else ()), *modules]
         return Plan(
             arrangement=arrangement,

@@ -1,4 +1,4 @@
-"""Which resistance the parallel check takes for a module."""
+"""The resistance that the parallel check takes for a module."""
 
 import math
 from collections.abc import Mapping
@@ -21,7 +21,7 @@ _BAND = 5
 
 
 class ResistanceMode(StrEnum):
-    """Where a module's resistance comes from."""
+    """The source of a module's resistance."""
 
     OWN = "own"
     COMMON = "common"
@@ -31,7 +31,7 @@ class ResistanceMode(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class ResistanceRules:
-    """The owner's choice, and the values that are known."""
+    """The chosen source of resistances, and the values that are known."""
 
     mode: ResistanceMode = ResistanceMode.OWN
     common: float | None = None

@@ -1,4 +1,4 @@
-"""Keep the steps of an SOC reading out of the balancing targets.
+"""A filter that keeps the steps of an SOC reading out of the balancing targets.
 
 Balancing shares do not shrink with the imbalance. In a level bank, the module whose
 reading ticks first would at once lose most of its load, and get it back a moment
@@ -14,7 +14,7 @@ _ROUNDING = 1e-9
 
 @dataclass(frozen=True)
 class Steadiness:
-    """What one split leaves for the next."""
+    """The filter's state, carried from one split to the next."""
 
     states: Mapping[str, float]
     deviations: Mapping[str, float]

@@ -1,4 +1,4 @@
-"""Repair issues that follow from how a bank stands, and go when it mends."""
+"""Repair issues, which are withdrawn when their cause has gone."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -13,7 +13,7 @@ from ..helpers import plain
 
 @dataclass(frozen=True)
 class Issue:
-    """One thing to tell the owner. The key names its texts."""
+    """A repair issue. The key names its texts."""
 
     key: str
     placeholders: Mapping[str, object] = field(default_factory=dict)

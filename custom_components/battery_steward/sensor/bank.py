@@ -1,4 +1,4 @@
-"""What the bank measures."""
+"""The sensors of the bank's own readings."""
 
 from typing import Any
 

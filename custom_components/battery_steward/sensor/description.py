@@ -1,4 +1,4 @@
-"""How a sensor is described, and the kinds that several sensors share."""
+"""The description of a sensor, and the kinds that several sensors share."""
 
 import math
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""Registers the actions."""
+"""The actions, one file for each subject."""
 
 from functools import partial
 

@@ -1,4 +1,4 @@
-"""How an action is declared."""
+"""The declaration of an action, and checks for its fields."""
 
 import math
 from collections.abc import Awaitable, Callable, Mapping
@@ -17,7 +17,7 @@ type Response = dict[str, Any]
 
 @dataclass(frozen=True, kw_only=True)
 class Action:
-    """Its handler gets the bank and the checked fields, and raises StewardErrors."""
+    """An action. Its handler gets the checked fields, and raises StewardErrors."""
 
     name: str
     handler: Callable[[RuntimeData, Fields], Awaitable[Response]]

@@ -1,4 +1,4 @@
-"""Import the owner's ageing table."""
+"""The action that imports the owner's ageing table."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""Compute balancing targets, and carry them out."""
+"""The actions that compute balancing targets and carry them out."""
 
 import math
 from collections.abc import Sequence

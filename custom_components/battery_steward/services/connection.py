@@ -1,4 +1,4 @@
-"""Check whether modules can share a bus, and switch them."""
+"""The actions that check a parallel connection and switch contactors."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The parallel check's result, in words for somebody with a hand on the breaker."""
+"""The parallel check's result, in sentences."""
 
 import math
 

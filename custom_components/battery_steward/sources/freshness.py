@@ -1,4 +1,4 @@
-"""Make sure that another integration's sensors show the present, before switching."""
+"""The check that other integrations' sensors are fresh enough to switch by."""
 
 import asyncio
 from contextlib import suppress

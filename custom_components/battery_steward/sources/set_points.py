@@ -1,4 +1,4 @@
-"""Find each module's power set point: a register of its own, or a number entity."""
+"""Each module's power set point: a register of its own, or a number entity."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress

@@ -8,7 +8,7 @@ from ..devices.limit import LimitKind
 
 
 class Framing(StrEnum):
-    """How requests are wrapped on the wire."""
+    """The framing of requests on the wire."""
 
     TCP = "tcp"
     RTU_OVER_TCP = "rtu_over_tcp"
@@ -16,7 +16,7 @@ class Framing(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class Endpoint:
-    """Where a Modbus unit answers."""
+    """The host, port and unit id of a Modbus unit."""
 
     host: str
     port: int = 502
@@ -31,7 +31,7 @@ class Endpoint:
 
 @dataclass(frozen=True, kw_only=True)
 class Address(Endpoint):
-    """A device that was detected."""
+    """The endpoint, profile and identity of a detected device."""
 
     profile: str
     serial: str | None = None

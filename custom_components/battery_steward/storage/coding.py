@@ -1,4 +1,4 @@
-"""Rebuild dataclasses from stored JSON, checking every value against its type."""
+"""The coding of dataclasses as JSON, with every value checked against its type."""
 
 import json
 import math
@@ -9,11 +9,11 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 
 class BadRecordError(ValueError):
-    """Stored data is not what was written."""
+    """The error for stored data that does not fit its dataclass."""
 
 
 def from_dict[T](kind: type[T], data: object) -> T:
-    """Undo dataclasses.asdict. A missing field takes its default."""
+    """Make a dataclass from stored data. A missing field takes its default."""
     try:
         record: T = _value(kind, data)
     except (TypeError, ValueError, AttributeError) as error:

@@ -21,7 +21,7 @@ _JOURNAL: HassKey[Journal] = HassKey(f"{DOMAIN}_journal")
 
 
 class _Copy(Store[dict[str, Any]]):
-    """Home Assistant logs a failed write and carries on. We have to know."""
+    """One file of a TwinStore. Unlike a plain Store, it records a failed write."""
 
     written: int | None = None
     failing = False
@@ -39,7 +39,7 @@ class _Copy(Store[dict[str, Any]]):
 
 
 class TwinStore[T]:
-    """Keeps a dataclass in two files, and opens the newer of those that are whole."""
+    """A dataclass stored in two files, of which the newer whole one is opened."""
 
     def __init__(
         self, hass: HomeAssistant, name: str, version: int, kind: type[T]
