@@ -1,4 +1,4 @@
-"""What can be written to a device. Only control/ decides to."""
+"""The settings that can be written to a device. Only control/ writes them."""
 
 from collections.abc import Awaitable, Callable, Mapping
 from dataclasses import dataclass, field
@@ -12,6 +12,33 @@ from modbus_connection.model.fields import PackedBitsField
 
 from ..errors import BusyError, NoAnswerError, StewardError
 from .bus import NO_SUCH_UNIT, PASSING_EXCEPTIONS, Unit, explaining_link_errors
+
+# An entity can take 15 minutes to show a write, and our poll comes on top of that.
+LONGEST_LAG = 16 * 60
+
+_UNITS = {
+    "mW": ("W", 1e-3),
+    "W": ("W", 1.0),
+    "kW": ("W", 1e3),
+    "MW": ("W", 1e6),
+    "mA": ("A", 1e-3),
+    "A": ("A", 1.0),
+}
+
+
+def base_unit(unit: str | None) -> str | None:
+    """Give "W" for a unit of power, "A" for one of current, and any other as it is."""
+    return _UNITS[unit][0] if unit in _UNITS else unit
+
+
+def unit_factor(unit: str | None, to: str | None) -> float | None:
+    """Give what one `unit` is in another, or None if they measure different things.
+
+    A unit that is not told is taken to be the other one.
+    """
+    if unit is None or to is None or unit == to:
+        return 1
+    return _UNITS[unit][1] / _UNITS[to][1] if base_unit(unit) == base_unit(to) else None
 
 
 class LimitKind(StrEnum):
@@ -44,11 +71,17 @@ class ModeStep:
     value: float
     optional: bool = False
     """Whether the device may show no value for it, which leaves nothing to restore."""
+    always: bool = False
+    """Whether it is written with every write of the limit, even if it reads right."""
+    behind_mode: bool = False
+    """Whether it has no value until the limit's first mode is set."""
+    options: Mapping[float, str] = field(default_factory=dict)
+    """The text for each value, where the setting is a choice."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Limit:
-    """Something that may be written, with its range and its conditions."""
+    """A setting that may be written, with its range and the modes that it needs."""
 
     kind: LimitKind
     setting: Setting
@@ -60,7 +93,9 @@ class Limit:
     measures: Literal["current", "power"] | None = None
     """What a gate limits, where that is known."""
     volatile: bool = False
+    """Whether it is kept in RAM only, so that a write wears nothing."""
     lapses_after: float | None = None
+    """The seconds after which the device drops it, unless it is written again."""
     first: tuple[ModeStep, ...] = ()
     then: tuple[ModeStep, ...] = ()
     module: str | None = None
@@ -71,6 +106,22 @@ class Limit:
     """Names the device for good. Each device has its own write budget."""
     origin: Mapping[str, Any] = field(default_factory=dict)
     """How to reach this limit again when its config entry is gone."""
+    check: Callable[[], Awaitable[None]] | None = None
+    """Raises if putting it into force would do harm. It never stops a restore."""
+    lag: float = 0
+    """The seconds for which a reading may be out of date, or a mere echo."""
+    refresh: Callable[[], Awaitable[None]] | None = None
+    """Asks for fresh readings of a limit that lags."""
+    unit: str | None = None
+    """The unit of its values, where that can change."""
+    accepts: tuple[float, float] | None = None
+    """The range that it takes at present, where that can change."""
+    options: Mapping[float, str] = field(default_factory=dict)
+    """The text for each value, where the setting is a choice."""
+    behind_mode: bool = False
+    """Whether it has no value until its first mode is set."""
+    named_discharge: bool = False
+    """Whether its name says that it limits the discharge."""
 
     @property
     def key(self) -> str:

@@ -10,6 +10,7 @@ from homeassistant.core import HomeAssistant
 from ..battery.snapshot import Bank
 from ..battery.totals import over_known
 from ..control.ceiling import is_ceiling
+from ..devices.availability import AvailabilityLog
 from ..devices.device import Nameplate
 from ..devices.limit import Limit, LimitKind
 from ..devices.profile.device import ProfileDevice
@@ -41,6 +42,7 @@ class BankSource:
         self._other_limits: DeviceLimits | None = None
         self._register: Limit | None = None
         self._addresses: list[str] = []
+        self._availability = AvailabilityLog(entry.title)
 
     async def open(self, rosters: dict[str, dict[str, str]]) -> None:
         """Load the profiles. This asks no device anything."""
@@ -86,6 +88,7 @@ class BankSource:
             bank = await self._members[0].device.read(now)
         else:
             bank = await read_several(self._members, now)
+        self._availability.update(bank)
         addresses = [module.address for module in bank.modules]
         for member in self._members:
             if (limits := self._own_limits.get(member.number)) and member.answered:

@@ -27,6 +27,7 @@ from ..control.full_charge import FullChargeRules
 from ..control.writer import DEFAULT_BUDGET
 from .addresses import Address, LimitRegister
 from .coding import from_dict
+from .controls import EntityControl
 
 
 class LimitSource(StrEnum):
@@ -104,6 +105,8 @@ class Options:
     limit_register: LimitRegister | None = None
     soc_limit_entity: str | None = None
     gate_entity: str | None = None
+    soc_limit_control: EntityControl | None = None
+    gate_control: EntityControl | None = None
 
     addresses: tuple[Address, ...] = ()
     """Further devices of the same bank."""
