@@ -24,6 +24,8 @@ class Battery:
     soh_resolution: float = 0.1
     voltage_noise: float = 0
     """The most by which a voltage reading is off, either way."""
+    terminal_noise: float = 0
+    """What comes on top of that at the terminals, where cells add up."""
     current_noise: float = 0
     """The same for a current, and so for a power."""
     warnings: set[str] = field(default_factory=set)
@@ -42,12 +44,13 @@ class Battery:
         if quantity in ("soc", "soh"):
             step: float = getattr(self, f"{quantity}_resolution")
             return round(value / step) * step if step else value
-        if self.voltage_noise and quantity.endswith("voltage"):
-            value += self.random.uniform(-1, 1) * self.voltage_noise
-        elif self.current_noise and quantity in ("current", "power"):
-            volts: float = getattr(self, "voltage") if quantity == "power" else 1  # noqa: B009
-            value += self.random.uniform(-1, 1) * self.current_noise * volts
-        return value
+        if quantity.endswith("voltage"):
+            noise = self.voltage_noise + self.terminal_noise * (quantity == "voltage")
+        elif quantity == "power" and self.current:
+            noise = self.current_noise * value / self.current
+        else:
+            noise = self.current_noise * (quantity == "current")
+        return value + self.random.uniform(-1, 1) * noise if noise else value
 
     def count_energy(self, watts: float, seconds: float) -> None:
         """Add to the energy counters."""

@@ -8,6 +8,8 @@ from tools.simulator import SimBank, Simulator, SunSpecUnit, home_bank
 
 POLL_SECONDS = 10
 REQUEST_SECONDS = 0.02
+CELL_NOISE, TERMINAL_NOISE, CURRENT_NOISE = 0.002, 0.02, 0.1
+"""The most by which each reading is off, in V and A."""
 
 _MODELS = (802, 803, 804)
 _WATTS_A_MODULE = -800
@@ -24,9 +26,13 @@ _PEERS_VALUES = {
 
 
 def charging_bank(modules: int) -> SimBank:
-    """Build a bank that has been charging for a while."""
+    """Build a bank that has been charging for a while, with noisy readings."""
     bank = home_bank(modules, household=None, demand=_WATTS_A_MODULE * modules)
     bank.step(600)
+    for seed, battery in enumerate((bank, *bank.modules)):
+        battery.random = Random(seed)
+        battery.voltage_noise, battery.terminal_noise = CELL_NOISE, TERMINAL_NOISE
+        battery.current_noise = CURRENT_NOISE
     return bank
 
 
@@ -40,7 +46,7 @@ async def keep_changing(bank: SimBank) -> None:
 
 
 class Device(Simulator):
-    """One port onto a bank, for one reader."""
+    """A server for one reader. Several can serve the same bank."""
 
     def __init__(self, bank: SimBank) -> None:
         self.unit = SunSpecUnit(bank, _MODELS)

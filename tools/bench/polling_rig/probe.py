@@ -16,6 +16,9 @@ from homeassistant.helpers.typing import ConfigType
 DOMAIN = "probe"
 CONFIG_SCHEMA = cv.empty_config_schema(DOMAIN)
 
+_SHORT_STEP = 0.0002
+_STEPS_NAMED = 4
+
 _run = asyncio.Handle._run  # noqa: SLF001
 
 
@@ -28,7 +31,7 @@ def _name(function: Any) -> str:
 
 class _Probe:
     def __init__(self) -> None:
-        self._longest = (0.0, "")
+        self._longest: dict[str, float] = {}
         self._collecting = self._longest_collection = self._collection_began = 0.0
         self._profile = cProfile.Profile()
 
@@ -54,17 +57,19 @@ class _Probe:
             self._collecting = 0
             _run(handle)
             spent = time.thread_time() - start - self._collecting
-            if spent > self._longest[0]:
-                self._longest = (spent, _name(function))
+            if spent > _SHORT_STEP:
+                name = _name(function)
+                self._longest[name] = max(spent, self._longest.get(name, 0))
 
-        self._longest, self._longest_collection = (0.0, ""), 0
+        self._longest, self._longest_collection = {}, 0
         gc.callbacks.append(self._time_collection)
         setattr(asyncio.Handle, "_run", timed)  # noqa: B010
 
-    def longest_step(self) -> tuple[float, str]:
+    def longest_steps(self) -> list[tuple[float, str]]:
         setattr(asyncio.Handle, "_run", _run)  # noqa: B010
         gc.callbacks.remove(self._time_collection)
-        return self._longest
+        steps = sorted(((spent, name) for name, spent in self._longest.items()))
+        return steps[::-1][:_STEPS_NAMED]
 
     def longest_collection(self) -> float:
         return self._longest_collection

@@ -1,8 +1,8 @@
 """Measure one reader in its own Home Assistant."""
 
 import asyncio
-import time
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -15,22 +15,24 @@ from .house import ProbedInstance
 # Home Assistant reloads an entry this long after an entity was enabled.
 _RELOAD_SECONDS = 35
 
+type Steps = Sequence[tuple[float, str]]
+"""Seconds and names of steps of the event loop, the longest first."""
+
 
 @dataclass
 class Figures:
-    """Totals are for one cycle. Times are seconds."""
+    """One reader's results. Totals are for one cycle, and times are seconds."""
 
     modules: int
     entities: int = 0
     with_statistics: int = 0
     requests: float = 0
-    cycle: float = 0
     cpu: float = 0
     rows: float = 0
     rows_by_key: Counter[str] = field(default_factory=Counter)
-    longest_step: tuple[float, str] = (0, "")
+    longest_steps: Steps = ()
     longest_collection: float = 0
-    longest_set_up_step: tuple[float, str] | None = None
+    longest_set_up_steps: Steps = ()
     imported: list[str] = field(default_factory=list)
     memory: int | None = None
 
@@ -54,7 +56,7 @@ class Run:
         before = set(await hass.probe("modules"))
         await hass.probe("watch_loop")
         self._entry_id = await hass.owner.add_bank(self.device.port)
-        self.figures.longest_set_up_step = await hass.probe("longest_step")
+        self.figures.longest_set_up_steps = await hass.probe("longest_steps")
         await self.device.after_polls(2)
         self.figures.imported = sorted(set(await hass.probe("modules")) - before)
         if every_entity:
@@ -72,17 +74,16 @@ class Run:
         await self.device.after_polls(1)
         await self.hass.probe("watch_loop")
         await self.device.after_polls(cycles)
-        self.figures.longest_step = await self.hass.probe("longest_step")
+        self.figures.longest_steps = await self.hass.probe("longest_steps")
         self.figures.longest_collection = await self.hass.probe("longest_collection")
 
     async def count(self, cycles: int) -> None:
         """Count requests, CPU and rows over whole cycles."""
         hass, figures = self.hass, self.figures
         first = await self.device.after_polls(1)
-        start, cpu = time.monotonic(), await hass.probe("cpu")
+        cpu = await hass.probe("cpu")
         rows, by_entity = hass.rows(), hass.rows_by_entity()
         figures.requests = (await self.device.after_polls(cycles) - first) / cycles
-        figures.cycle = (time.monotonic() - start) / cycles
         figures.cpu = (await hass.probe("cpu") - cpu) / cycles
         figures.rows = (hass.rows() - rows).total() / cycles
         by_entity = hass.rows_by_entity() - by_entity
@@ -129,13 +130,6 @@ class Run:
             await second.after_polls(3)
             await asyncio.sleep(POLL_SECONDS / 2)
             self.figures.memory = await self.hass.probe("traced_memory")
-
-
-async def idle_load(hass: ProbedInstance, seconds: float) -> float:
-    """Give the share of a core that Home Assistant takes with nothing to read."""
-    before = await hass.probe("cpu")
-    await asyncio.sleep(seconds)
-    return float(await hass.probe("cpu") - before) / seconds
 
 
 async def refusal(hass: ProbedInstance, modules: int) -> str:
