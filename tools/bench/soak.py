@@ -10,11 +10,10 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 
-from .soak_rig.growth import peaks
-from .soak_rig.plants import PLANTS
-from .soak_rig.record import Rule
-from .soak_rig.world import World, run_world
-from .soak_rig.year import Soak
+from .soak_parts.growth import peaks
+from .soak_parts.record import Rule
+from .soak_parts.world import BANKS, World, run_world
+from .soak_parts.year import Soak
 
 _STORIES = 3
 # In a shorter run, histories of a fixed length are still filling up.
@@ -57,7 +56,7 @@ def main() -> None:
     parser.add_argument("--step", type=float, default=1800, help="seconds a poll")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--rate", type=float, default=1, help="times the usual faults")
-    parser.add_argument("--banks", nargs="+", choices=PLANTS, default=list(PLANTS))
+    parser.add_argument("--banks", nargs="+", choices=BANKS, default=BANKS)
     options = parser.parse_args()
     if not (10 <= options.step <= 3600 and options.days > 0):
         parser.error("--step has to be from 10 to 3600, and --days above 0")

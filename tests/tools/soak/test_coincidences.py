@@ -2,7 +2,7 @@
 
 import pytest
 
-from tools.bench.soak_rig.world import run_world
+from tools.bench.soak_parts.world import run_world
 from tools.simulator import DAY
 
 

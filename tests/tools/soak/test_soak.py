@@ -1,6 +1,7 @@
 """A short soak run, and proof that each of its judges can find a broken guard."""
 
 from dataclasses import replace
+from functools import cache
 from math import inf
 
 import pytest
@@ -14,10 +15,10 @@ from custom_components.battery_steward.runtime.advice import Advisor
 from custom_components.battery_steward.sources.bank import BankSource
 from custom_components.battery_steward.storage.bank_state import BankStore
 from custom_components.battery_steward.storage.store import TwinStore
-from tools.bench.soak_rig.plants import PLANTS
-from tools.bench.soak_rig.record import Rule
-from tools.bench.soak_rig.world import run_world
-from tools.bench.soak_rig.year import Soak
+from tools.bench.soak_parts.modbus_plants import MODBUS_PLANTS
+from tools.bench.soak_parts.record import Rule
+from tools.bench.soak_parts.world import run_world
+from tools.bench.soak_parts.year import Soak
 
 STEP = 1800
 
@@ -27,9 +28,12 @@ def broken_rules(script, bank="limit"):
     return {violation.rule for violation in world.record.violations}
 
 
+broken_with_every_guard = cache(broken_rules)
+
+
 def test_half_a_day_of_faults_breaks_no_rule():
     world = run_world(
-        Soak(days=0.5, rate=8, weigh=False), list(PLANTS), seed=1, step=300
+        Soak(days=0.5, rate=8, weigh=False), list(MODBUS_PLANTS), seed=1, step=300
     )
     counts = world.record.counts
     assert world.record.violations == []
@@ -141,7 +145,7 @@ BREAKAGES = {
 @pytest.mark.parametrize("breakage", BREAKAGES.values(), ids=BREAKAGES)
 def test_a_broken_guard_is_found(breakage, monkeypatch):
     rule, bank, script, *guard = breakage
-    assert broken_rules(script, bank) == set()
+    assert broken_with_every_guard(script, bank) == set()
     monkeypatch.setattr(*guard)
     assert rule in broken_rules(script, bank)
 

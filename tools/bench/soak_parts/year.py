@@ -9,8 +9,8 @@ from tools.simulator import DAY
 from .disk import corrupt
 from .growth import keeps_growing, memory_held, peaks
 from .record import Rule
-from .settings_judge import RESTORE_RETRY
 from .world import World
+from .write_judge import RESTORE_RETRY
 
 _RESTARTS = ("restart", "kill", "kill while saving", "kill at a write", "corrupt file")
 _STEPS_BETWEEN_RESTARTS = 100
@@ -139,8 +139,7 @@ class Soak:
             await site.owner.do("release")
         for _ in range(ceil(RESTORE_RETRY / world.step) + 4):
             await world.wait()
-            plants = [site.plant for site in world.sites]
-            if all(p.value(s) == s.owners for p in plants for s in p.settings):
+            if all(site.settings.is_restored for site in world.sites):
                 return
         for site in world.sites:
-            site.settings.expect_back(Rule.OWNER, list(site.plant.settings))
+            site.settings.expect_restored()

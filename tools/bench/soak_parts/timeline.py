@@ -8,8 +8,11 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, tzinfo
 from typing import Any, override
 from unittest.mock import patch
+from zoneinfo import ZoneInfo
 
 from homeassistant.util import dt as dt_util
+
+TIME_ZONE = "Europe/Berlin"
 
 # Two days before summer time begins, so that a short run meets it too.
 _START = datetime(2026, 3, 27, 9, tzinfo=UTC).timestamp()
@@ -92,20 +95,28 @@ class WallClock:
         self._put_forward += max(seconds - self._error, 0)
         self._error = seconds
 
+    def _timestamp(self) -> float:
+        return _START + self._loop.time() + self._error
+
     def _now(self, time_zone: tzinfo | None = None) -> datetime:
-        return datetime.fromtimestamp(
-            _START + self._loop.time() + self._error,
-            time_zone or dt_util.get_default_time_zone(),
-        )
+        zone = time_zone or dt_util.get_default_time_zone()
+        return datetime.fromtimestamp(self._timestamp(), zone)
 
     @contextmanager
     def in_use(self) -> Iterator[None]:
         """Give Home Assistant this clock."""
         zone = dt_util.get_default_time_zone()
+        dt_util.set_default_time_zone(ZoneInfo(TIME_ZONE))
         with (
             patch.multiple(dt_util, now=self._now, utcnow=lambda: self._now(UTC)),
             # The Modbus libraries pace their requests by this.
             patch("time.monotonic", self._loop.time),
+            # States are stamped by these.
+            patch("time.time", self._timestamp),
+            patch("homeassistant.helpers.entity.timer", self._timestamp),
+            patch(
+                "homeassistant.helpers.event.time_tracker_timestamp", self._timestamp
+            ),
         ):
             try:
                 yield

@@ -1,6 +1,6 @@
 """Home Assistant's core in this process: started, stopped and killed."""
 
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +14,11 @@ from homeassistant.util.async_ import _SHUTDOWN_RUN_CALLBACK_THREADSAFE
 from custom_components.battery_steward.const import DOMAIN
 
 from .disk import Disk
-from .timeline import SkippingLoop, WallClock
+from .timeline import TIME_ZONE, SkippingLoop, WallClock
 
 
 class Host:
-    """Each start makes a new Home Assistant, which knows only what is on disk."""
+    """The machine. Each start makes a Home Assistant that knows only the disk."""
 
     hass: HomeAssistant
 
@@ -37,16 +37,18 @@ class Host:
         """Whether it runs, and has not been killed."""
         return self.started and self._image is None
 
-    async def start(self) -> None:
-        """Start, and set up every config entry."""
+    async def start(self, others: Iterable[Callable[[], Awaitable[None]]]) -> None:
+        """Start, with other integrations first, and set up every config entry."""
         self.hass = hass = HomeAssistant(str(self._config))
         self.started = hass.config.skip_pip = True
-        await hass.config.async_set_time_zone("Europe/Berlin")
+        await hass.config.async_set_time_zone(TIME_ZONE)
         loader.async_setup(hass)
         hass.config_entries = ConfigEntries(hass, {})
         await loader.async_get_custom_components(hass)
         await bootstrap.async_load_base_functionality(hass)
         hass.bus.async_listen(EVENT_STATE_CHANGED, self._on_event)
+        for set_up in others:
+            await set_up()
         if not await async_setup_component(hass, DOMAIN, {}):
             raise RuntimeError("The integration does not load.")
         await hass.async_start()

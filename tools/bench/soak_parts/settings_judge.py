@@ -1,18 +1,16 @@
 """Judges one device's settings by what arrives there and what is on disk."""
 
-from collections import deque
 from math import inf, isclose
+from random import Random
+from typing import override
 
-from tools.simulator import DAY, Request
+from tools.simulator import Request
 
 from .host import Host
-from .plants import Plant, Setting
+from .modbus_plants import ModbusPlant, Setting
 from .record import Record, Rule
 from .troubles import LINK_FAULTS, WRITE_FAULTS
-
-BUDGET = 12
-RESTORE_RETRY = 6 * 3600
-"""The longest wait before a restore that did not take is tried again."""
+from .write_judge import RESTORE_RETRY, WriteJudge
 
 _IN_THE_WAY = {*LINK_FAULTS, *WRITE_FAULTS, "other-device"} - {"one-client"}
 # Two polls to open a gate, and the run's steps fall between the polls.
@@ -21,24 +19,39 @@ _STEPS_TO_ACT = 4
 _LEAST_TIME_TO_ACT = 120
 # No check of identity can be closer to a write than the requests in between.
 _SECONDS_TO_NOTICE = 5
+# Sooner after a write, a change can pass for the device's answer to it.
+_SECONDS_TO_SETTLE = 120
 
 
-class SettingsJudge:
+class SettingsJudge(WriteJudge):
     """Sees each write before it takes effect, and the device once a step."""
 
-    def __init__(self, host: Host, plant: Plant, record: Record, step: float) -> None:
-        self._host, self._plant, self._record = host, plant, record
+    def __init__(
+        self, host: Host, plant: ModbusPlant, record: Record, step: float
+    ) -> None:
+        super().__init__(host, plant, record)
+        self._plant = plant
         self._patience = max(_STEPS_TO_ACT * step, _LEAST_TIME_TO_ACT)
-        self._stored: deque[float] = deque()
         self._wrong_since: dict[tuple[Rule, Setting], float] = {}
         self._failed_at = -inf
-        self.most_in_a_day = 0
+        self._gates_to_open: list[Setting] = []
         self._clamped: Setting | None = None
         self._clamped_unseen: dict[Setting, float] = {}
         plant.before_write = self._judge_write
 
-    def _broken(self, rule: Rule, what: str) -> None:
-        self._record.violation(rule, self._plant.name, what)
+    @override
+    def change_on_device(self, random: Random) -> None:
+        plant = self._plant
+        setting = random.choice(plant.settings)
+        # Nobody could tell one of our own values from the same value set by hand.
+        intended = (change["wanted"] for change in plant.on_disk(setting))
+        ours = (*setting.written, *intended, plant.value(setting))
+        values = [value for value in setting.choices if value not in ours]
+        settled = self._host.loop.time() - setting.written_at > _SECONDS_TO_SETTLE
+        if values and settled and "reverted-writes" not in plant.troubles:
+            setting.owners = random.choice(values)
+            plant.units[1].set(setting.address, setting.encode(setting.owners))
+            self._record.tell(plant.name, f"{setting.kind} is now {setting.owners}")
 
     def _judge_write(self, request: Request) -> None:
         plant, now = self._plant, self._host.loop.time()
@@ -89,7 +102,7 @@ class SettingsJudge:
     def _judge_journal(self, setting: Setting, value: float, what: str) -> None:
         changes = self._plant.on_disk(setting)
         if not changes:
-            self._broken(Rule.JOURNAL, f"{what} with no loan on disk")
+            self._broken(Rule.JOURNAL, f"{what} with no journal entry on disk")
         elif value != setting.owners:
             (change,) = changes
             if not isclose(change["wanted"], value):
@@ -101,28 +114,14 @@ class SettingsJudge:
                 self._broken(Rule.OWNER, f"{setting.owners} is not in {change}")
                 setting.owners = owner
 
-    def _judge_budget(self, what: str, *, restore: bool) -> None:
-        now, stored = self._host.clock.passed, self._stored
-        stored.append(now)
-        # The integration counts a write a few requests before it arrives.
-        while now - stored[0] >= DAY - 60:
-            stored.popleft()
-        self.most_in_a_day = max(self.most_in_a_day, len(stored))
-        if len(stored) > BUDGET and not restore:
-            self._broken(Rule.BUDGET, f"{what} is write {len(stored)} in 24 hours")
-
     @property
     def _is_reachable(self) -> bool:
         return self._host.alive and self._plant.troubles.keys().isdisjoint(_IN_THE_WAY)
 
+    @override
     def look(self) -> None:
-        """See that what is due back comes back, once nothing is in the way."""
-        plant, entry, now = self._plant, self._plant.entry, self._host.loop.time()
-        released = (
-            entry is None
-            or entry.disabled_by is not None
-            or plant.shown("select", "care_mode") == "observe"
-        )
+        plant, now = self._plant, self._host.loop.time()
+        released = plant.released
         batteries = (plant.bank, *plant.bank.modules)
         blind = all(battery.reading("soc") is None for battery in batteries)
         self._note_lost_read_backs()
@@ -130,7 +129,7 @@ class SettingsJudge:
             if plant.value(setting) != setting.owners and not self._plant.on_disk(
                 setting
             ):
-                self._not_back(Rule.OWNER, setting, "and no loan is on disk")
+                self._not_back(Rule.OWNER, setting, "and no journal entry is on disk")
                 setting.owners = plant.value(setting)
             taken = self._is_reachable and plant.value(setting) != setting.owners
             for rule, due in (
@@ -145,15 +144,29 @@ class SettingsJudge:
                     self._not_back(rule, setting)
                     self._wrong_since[rule, setting] = inf
 
-    def open_gates_expected(self) -> list[Setting]:
-        """List the gates that a stop has to leave open, if it comes now."""
+    @override
+    def before_stop(self) -> None:
         able = self._is_reachable and self._plant.loaded
         # Until the first good poll, the integration does not know the device's limits.
         able &= self._plant.shown("sensor", "soc") not in (None, "unavailable")
-        return [s for s in self._plant.settings if able and s.kind == "gate"]
+        gates = [s for s in self._plant.settings if s.kind == "gate"]
+        self._gates_to_open = gates if able else []
 
-    def expect_back(self, rule: Rule, settings: list[Setting]) -> None:
-        """See that these are at the owner's values now."""
+    @override
+    def after_stop(self) -> None:
+        if not self._plant.troubles:
+            self._expect_back(Rule.GATE, self._gates_to_open)
+
+    @property
+    @override
+    def is_restored(self) -> bool:
+        return all(self._plant.value(s) == s.owners for s in self._plant.settings)
+
+    @override
+    def expect_restored(self) -> None:
+        self._expect_back(Rule.OWNER, list(self._plant.settings))
+
+    def _expect_back(self, rule: Rule, settings: list[Setting]) -> None:
         for setting in settings:
             if self._plant.value(setting) != setting.owners:
                 self._not_back(rule, setting)

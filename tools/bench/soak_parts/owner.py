@@ -1,10 +1,12 @@
-"""Somebody who changes their mind, in Home Assistant and on the device."""
+"""A simulated owner, who acts at random in Home Assistant and on the device."""
 
 import asyncio
 from contextlib import suppress
+from math import inf
 from random import Random
 from typing import Any
 
+import voluptuous as vol
 from homeassistant.config_entries import ConfigEntryDisabler, OperationNotAllowed
 from homeassistant.data_entry_flow import FlowResultType
 from homeassistant.exceptions import HomeAssistantError
@@ -13,7 +15,8 @@ from custom_components.battery_steward.const import DOMAIN
 
 from .host import Host
 from .plants import HIGHEST, LOWEST, Plant
-from .record import Record
+from .record import Record, Rule
+from .write_judge import WriteJudge
 
 _DEEDS = {
     "choose_mode": 30,
@@ -30,24 +33,29 @@ _DEEDS = {
 }
 _STEPS_BETWEEN_DEEDS = 40
 _STEPS_AWAY = 12
-# Sooner after a write, a change can pass for the device's answer to it.
-_SECONDS_TO_SETTLE = 120
 
 
 class Owner:
     """The owner of one bank."""
 
     def __init__(
-        self, host: Host, plant: Plant, record: Record, random: Random, step: float
+        self,
+        host: Host,
+        plant: Plant,
+        judge: WriteJudge,
+        record: Record,
+        random: Random,
+        step: float,
     ) -> None:
         self._host, self._plant, self._record = host, plant, record
-        self._random = random
+        self._judge, self._random = judge, random
         self._fidgets = 0
         self._options = {
             "poll_interval": step,
             "lowest_limit": LOWEST,
             "highest_limit": HIGHEST,
             "gate": True,
+            **plant.options,
         }
 
     async def step(self, rate: float, *, may_unload: bool) -> None:
@@ -68,13 +76,21 @@ class Owner:
         """Do something. A refusal in words is no failure."""
         if self._host.alive or deed == "change_on_device":
             self._record.count("Deeds of the owner", deed.replace("_", " "))
-            self._record.tell(self._plant.name, f"the owner: {deed}")
+            self._record.tell(self._plant.name, f"the owner: {deed} {arguments or ''}")
+            ordering = deed != "change_on_device"
+            if ordering:
+                self._plant.ordered_at = inf
             try:
                 await getattr(self, f"_{deed}")(*arguments)
-            except (HomeAssistantError, OperationNotAllowed) as error:
+            except (HomeAssistantError, OperationNotAllowed, vol.Invalid) as error:
                 key = getattr(error, "translation_key", None)
                 self._record.count("Refusals", key or type(error).__name__)
                 self._record.tell(self._plant.name, f"refused: {key}")
+            except Exception as error:  # noqa: BLE001
+                self._record.violation(Rule.CRASH, self._plant.name, repr(error))
+            finally:
+                if ordering:
+                    self._plant.ordered_at = self._host.loop.time()
 
     @property
     def _entry_id(self) -> str:
@@ -93,17 +109,20 @@ class Owner:
         modes = ("daily", "daily", "storage", "storage", "manual", "observe")
         mode = mode or self._random.choice(modes)
         self._record.tell(self._plant.name, f"mode {mode}")
+        self._plant.lowest_target = LOWEST
         await self._use("select", "care_mode", "select_option", option=mode)
 
     async def _apply(self, target: int | None = None) -> None:
         target = target or self._random.randint(LOWEST - 5, 100)
+        self._plant.lowest_target = min(self._plant.lowest_target, target)
         await self._act("apply_storage_soc", target_soc=target)
+        self._plant.lowest_target = target
 
     async def _release(self) -> None:
         await self._act("release_charge_limit")
 
-    async def _change_need(self) -> None:
-        energy = round(self._random.uniform(0, 12), 1)
+    async def _change_need(self, energy: float | None = None) -> None:
+        energy = energy or round(self._random.uniform(0, 12), 1)
         await self._use("number", "required_energy", "set_value", value=energy)
 
     async def _lift(self) -> None:
@@ -117,17 +136,7 @@ class Owner:
         self._fidgets = 30
 
     async def _change_on_device(self) -> None:
-        plant = self._plant
-        setting = self._random.choice(plant.settings)
-        # Nobody could tell one of our own values from the same value set by hand.
-        intended = (change["wanted"] for change in plant.on_disk(setting))
-        ours = (*setting.written, *intended, plant.value(setting))
-        values = [value for value in setting.choices if value not in ours]
-        settled = self._host.loop.time() - setting.written_at > _SECONDS_TO_SETTLE
-        if values and settled and "reverted-writes" not in plant.troubles:
-            setting.owners = self._random.choice(values)
-            plant.units[1].set(setting.address, setting.encode(setting.owners))
-            self._record.tell(plant.name, f"{setting.kind} is now {setting.owners}")
+        self._judge.change_on_device(self._random)
 
     async def _reload(self) -> None:
         await self._host.hass.config_entries.async_reload(self._entry_id)
@@ -157,15 +166,15 @@ class Owner:
         plant, flows = self._plant, self._host.hass.config_entries.flow
         step = await flows.async_init(DOMAIN, context={"source": "user"})
         flow_id = step["flow_id"]
-        await flows.async_configure(flow_id, {"next_step_id": "modbus"})
-        address = {"host": plant.host, "port": plant.port, "unit_id": 1}
-        step = await flows.async_configure(
-            flow_id, address | {"framing": plant.framing, "profile": plant.profile}
-        )
+        choice, answers = plant.flow_answers()
+        await flows.async_configure(flow_id, {"next_step_id": choice})
+        step = await flows.async_configure(flow_id, answers)
         while step["type"] is FlowResultType.SHOW_PROGRESS:
             await asyncio.sleep(1)
             step = await flows.async_configure(flow_id)
         while step["type"] is FlowResultType.FORM and not step.get("errors"):
-            step = await flows.async_configure(flow_id, {})
+            named = step["data_schema"] and "name" in step["data_schema"].schema
+            answers = {"name": plant.name} if named else {}
+            step = await flows.async_configure(flow_id, answers)
         with suppress(HomeAssistantError):
             flows.async_abort(flow_id)

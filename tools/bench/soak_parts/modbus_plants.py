@@ -1,4 +1,4 @@
-"""The batteries of the run, and the truth about their settings."""
+"""Batteries that are reached over Modbus, and the truth about their settings."""
 
 from collections import deque
 from collections.abc import Awaitable, Callable, Mapping, Sequence
@@ -6,20 +6,14 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, override
 
-from homeassistant.config_entries import ConfigEntry, ConfigEntryState
-from homeassistant.helpers import entity_registry as er
 from pymodbus.pdu import ModbusPDU
 
-from custom_components.battery_steward.const import DOMAIN
-from tools.simulator import SimBank, Simulator, SunSpecUnit, Unit, home_bank
+from tools.simulator import SunSpecUnit, Unit, home_bank
 from tools.simulator.profile import profile_bank, profile_units
 from tools.simulator.server import Framing, Handler
 
 from .host import Host
-
-LOWEST, HIGHEST = 40, 95
-"""The limits that the owner has configured."""
-ENERGIES = ("energy_charged", "energy_discharged")
+from .plants import HIGHEST, LOWEST, Plant, prepared
 
 _WRITES = (6, 16)
 _OWNERS_LIMIT = 97
@@ -39,7 +33,7 @@ class Setting:
     scale: float = 1
     stored: bool = True
     place: int = 0
-    """Which change of its loan it is."""
+    """Which change of its journal entry it is."""
     owners: float = 0
     written: deque[float] = field(default_factory=lambda: deque(maxlen=5))
     written_at: float = -inf
@@ -76,8 +70,8 @@ def _gate(address: int, closed: float, size: int = 1, scale: float = 1) -> Setti
     )
 
 
-class Plant(Simulator):
-    """A device whose battery follows the loop's time."""
+class ModbusPlant(Plant):
+    """A battery behind a simulated Modbus device."""
 
     def __init__(
         self,
@@ -90,17 +84,12 @@ class Plant(Simulator):
         profile: str = "sunspec",
         framing: Framing = "tcp",
     ) -> None:
-        super().__init__(units, framing=framing)
-        self.name, self.profile, self.settings = name, profile, settings
+        super().__init__(host, name, units, framing)
+        self.profile, self.settings = profile, settings
         self.soc_address = soc_address
         self.has_counters = profile != "sunspec"
-        self.troubles: dict[str, float] = {}
-        """The faults that last at present, and when each began."""
         self.ambush: Callable[[bool], Awaitable[None]] | None = None
         """Called before each request, with whether that is a write."""
-        self.flowed = dict.fromkeys(ENERGIES, 0.0)
-        self.powers: deque[tuple[float, float]] = deque(maxlen=200)
-        self._host, self._time = host, 0.0
         for setting in settings:
             setting.owners = self.value(setting)
 
@@ -113,44 +102,13 @@ class Plant(Simulator):
         return [
             loan["changes"][setting.place]
             for loan in self._host.disk.loans()
-            if (loan["origin"]["port"], loan["kind"]) == (self.port, setting.kind)
+            if (loan["origin"].get("port"), loan["kind"]) == (self.port, setting.kind)
         ]
 
-    def catch_up(self) -> None:
-        """Bring the battery up to the present."""
-        now, bank = self._host.loop.time(), self.bank
-        if now - self._time >= 1:
-            before = {key: getattr(bank, key) for key in ENERGIES}
-            self.advance(now - self._time)
-            self._time = now
-            self.powers.append((now, abs(bank.power)))
-            for key in ENERGIES:
-                self.flowed[key] += getattr(bank, key) - before[key]
-
-    @property
-    def entry(self) -> ConfigEntry | None:
-        """Its config entry."""
-        entries = self._host.hass.config_entries.async_entries(DOMAIN)
-        return next((e for e in entries if e.data["port"] == self.port), None)
-
-    @property
-    def loaded(self) -> bool:
-        """Whether the integration runs for it."""
-        entry = self.entry
-        return bool(
-            self._host.alive and entry and entry.state is ConfigEntryState.LOADED
-        )
-
-    def entity_id(self, platform: str, key: str) -> str:
-        """Give one of the bank's entities, or nothing."""
-        entry, registry = self.entry, er.async_get(self._host.hass)
-        unique_id = f"{entry and entry.entry_id}_{key}"
-        return registry.async_get_entity_id(platform, DOMAIN, unique_id) or ""
-
-    def shown(self, platform: str, key: str) -> str | None:
-        """Give the state of one of the bank's entities."""
-        state = self._host.hass.states.get(self.entity_id(platform, key))
-        return state.state if state else None
+    @override
+    def flow_answers(self) -> tuple[str, dict[str, Any]]:
+        address = {"host": self.host, "port": self.port, "unit_id": 1}
+        return "modbus", address | {"framing": self.framing, "profile": self.profile}
 
     @override
     async def _answer(self, handler: Handler, pdu: ModbusPDU) -> bytes | None:
@@ -165,22 +123,17 @@ class Plant(Simulator):
         return await super()._answer(handler, pdu)
 
 
-def _prepared(bank: SimBank, name: str) -> SimBank:
-    bank.serial, bank.time, bank.longest_step = name.upper(), 85.4 * 86400, 900
-    return bank
-
-
-def _stored_limit(host: Host, seed: int, step: float) -> Plant:
-    bank = _prepared(home_bank(2, seed, soc_limit=_OWNERS_LIMIT), "limit")
+def _stored_limit(host: Host, seed: int, step: float) -> ModbusPlant:
+    bank = prepared(home_bank(2, seed, soc_limit=_OWNERS_LIMIT), "limit")
     unit = SunSpecUnit(bank, (802, 804))
     limit = _soc_limit(unit.address(802, "SocRsvMax"), 5)
-    return Plant(
+    return ModbusPlant(
         host, "limit", {1: unit}, [limit], soc_address=unit.address(802, "SoC")
     )
 
 
-def _volatile_gate(host: Host, seed: int, step: float) -> Plant:
-    unit = SunSpecUnit(_prepared(home_bank(1, seed), "volatile"), (124, 713))
+def _volatile_gate(host: Host, seed: int, step: float) -> ModbusPlant:
+    unit = SunSpecUnit(prepared(home_bank(1, seed), "volatile"), (124, 713))
     unit.values["InOutWRte_RvrtTms"] = round(4 * step)
     rate, mode = unit.address(124, "InWRte"), unit.address(124, "StorCtl_Mod")
     settings = [
@@ -188,24 +141,26 @@ def _volatile_gate(host: Host, seed: int, step: float) -> Plant:
         Setting(kind="gate", address=mode, allowed=(1, 1), stored=False, place=1),
     ]
     soc = unit.address(713, "SoC")
-    return Plant(host, "volatile", {1: unit}, settings, soc_address=soc)
+    return ModbusPlant(host, "volatile", {1: unit}, settings, soc_address=soc)
 
 
 def _played(profile: str, seed: int) -> Mapping[int, Unit]:
     bank = profile_bank(profile, 2, seed=seed, soc_limit=_OWNERS_LIMIT)
     bank.charge_power_limit, bank.charge_current_limit = 5000, inf
     bank.energy_charged, bank.energy_discharged = 1200, 1100
-    return profile_units(profile, _prepared(bank, profile))
+    return profile_units(profile, prepared(bank, profile))
 
 
-def _huawei(host: Host, seed: int, step: float) -> Plant:
+def _huawei(host: Host, seed: int, step: float) -> ModbusPlant:
     settings = [_soc_limit(47081, 90), _gate(47075, 0, size=2)]
     units = _played("huawei", seed)
-    return Plant(host, "huawei", units, settings, soc_address=37760, profile="huawei")
+    return ModbusPlant(
+        host, "huawei", units, settings, soc_address=37760, profile="huawei"
+    )
 
 
-def _sungrow(host: Host, seed: int, step: float) -> Plant:
-    return Plant(
+def _sungrow(host: Host, seed: int, step: float) -> ModbusPlant:
+    return ModbusPlant(
         host,
         "sungrow",
         _played("sungrow", seed),
@@ -216,7 +171,7 @@ def _sungrow(host: Host, seed: int, step: float) -> Plant:
     )
 
 
-PLANTS = {
+MODBUS_PLANTS = {
     "limit": _stored_limit,
     "volatile": _volatile_gate,
     "huawei": _huawei,
