@@ -2,6 +2,7 @@
 
 import pytest
 
+from tools.peers.solaredge import SolarEdge
 from tools.simulator import SunSpecUnit, Unit, still_bank
 
 PROFILE = """
@@ -129,3 +130,16 @@ async def test_a_leap_of_the_clock_excuses_no_leap_of_the_counter(home, counting
     _, _, play = await counting(357000)
     home.clock.advance(400 * 86400)
     assert await play(3570000, 357010) == [0, 10]
+
+
+async def test_new_firmware_with_a_tenfold_counter_adds_no_false_energy(home):
+    inverter = SolarEdge(soc=20, solar=600)
+    steward = await home.add(await home.serve(inverter))
+    await steward.poll(3, 60)
+    before, firmware_at = steward["energy_charged"], inverter.charged
+    inverter.charged *= 10
+    for _ in range(30):
+        inverter.charged += 9 * 10
+        await steward.poll(1, 60)
+    assert inverter.charged == pytest.approx(10 * (firmware_at + 300))
+    assert steward["energy_charged"] - before == pytest.approx(0.3, abs=0.02)
