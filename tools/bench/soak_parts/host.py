@@ -14,7 +14,7 @@ from homeassistant.util.async_ import _SHUTDOWN_RUN_CALLBACK_THREADSAFE
 from custom_components.battery_steward.const import DOMAIN
 
 from .disk import Disk
-from .timeline import TIME_ZONE, SkippingLoop, WallClock
+from .timeline import SkippingLoop, WallClock
 
 
 class Host:
@@ -41,7 +41,7 @@ class Host:
         """Start, with other integrations first, and set up every config entry."""
         self.hass = hass = HomeAssistant(str(self._config))
         self.started = hass.config.skip_pip = True
-        await hass.config.async_set_time_zone(TIME_ZONE)
+        await hass.config.async_set_time_zone("Europe/Berlin")
         loader.async_setup(hass)
         hass.config_entries = ConfigEntries(hass, {})
         await loader.async_get_custom_components(hass)

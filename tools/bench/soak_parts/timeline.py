@@ -8,11 +8,8 @@ from contextlib import contextmanager
 from datetime import UTC, datetime, tzinfo
 from typing import Any, override
 from unittest.mock import patch
-from zoneinfo import ZoneInfo
 
 from homeassistant.util import dt as dt_util
-
-TIME_ZONE = "Europe/Berlin"
 
 # Two days before summer time begins, so that a short run meets it too.
 _START = datetime(2026, 3, 27, 9, tzinfo=UTC).timestamp()
@@ -106,7 +103,6 @@ class WallClock:
     def in_use(self) -> Iterator[None]:
         """Give Home Assistant this clock."""
         zone = dt_util.get_default_time_zone()
-        dt_util.set_default_time_zone(ZoneInfo(TIME_ZONE))
         with (
             patch.multiple(dt_util, now=self._now, utcnow=lambda: self._now(UTC)),
             # The Modbus libraries pace their requests by this.

@@ -5,8 +5,8 @@ import gc
 import logging
 import random
 import tempfile
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack
 from pathlib import Path
 from random import Random
 
@@ -110,56 +110,6 @@ class World:
             site.settings.after_stop()
 
 
-@asynccontextmanager
-async def _set_up(world: World) -> AsyncIterator[None]:
-    async with AsyncExitStack() as stack:
-        logging.root.addHandler(crashes := CrashHandler(world.record))
-        stack.callback(logging.root.removeHandler, crashes)
-        for site in world.sites:
-            if site.plant.name in MODBUS_PLANTS:
-                await stack.enter_async_context(site.plant)
-        # What is there already need not be searched for garbage again and again.
-        gc.freeze()
-        stack.callback(gc.unfreeze)
-        await world.start()
-        try:
-            for site in world.sites:
-                await site.owner.do("come_back")
-                if not site.plant.loaded:
-                    raise RuntimeError(f"The bank {site.plant.name} was not set up.")
-            yield
-        finally:
-            if world.host.started:
-                await world.stop()
-
-
-@contextmanager
-def open_world(
-    banks: Sequence[str], *, seed: int, step: float
-) -> Iterator[tuple[World, Callable[[Awaitable[object]], None]]]:
-    """Set banks up through the config flow. Give the world, and a way to run in it."""
-    loop = SkippingLoop()
-    parent = _MEMORY_DISK if _MEMORY_DISK.is_dir() else None
-    with (
-        tempfile.TemporaryDirectory(prefix="battery-steward-", dir=parent) as folder,
-        asyncio.Runner(loop_factory=lambda: loop) as runner,
-    ):
-        world = World(Host(loop, Path(folder)), banks, seed, step)
-        # Home Assistant staggers its polls and retries at random.
-        random.seed(seed)
-
-        def run(work: Awaitable[object]) -> None:
-            with world.host.clock.in_use():
-                runner.run(work)
-
-        stack = AsyncExitStack()
-        try:
-            run(stack.enter_async_context(_set_up(world)))
-            yield world, run
-        finally:
-            run(stack.aclose())
-
-
 def run_world(
     script: Callable[[World], Awaitable[None]],
     banks: Sequence[str],
@@ -167,7 +117,37 @@ def run_world(
     seed: int,
     step: float,
 ) -> World:
-    """Set banks up, and run a script on them."""
-    with open_world(banks, seed=seed, step=step) as (world, run):
-        run(script(world))
-    return world
+    """Set the banks up through the config flow, and run a script on them."""
+
+    async def main(host: Host) -> World:
+        world = World(host, banks, seed, step)
+        async with AsyncExitStack() as stack:
+            logging.root.addHandler(crashes := CrashHandler(world.record))
+            stack.callback(logging.root.removeHandler, crashes)
+            for site in world.sites:
+                if site.plant.name in MODBUS_PLANTS:
+                    await stack.enter_async_context(site.plant)
+            # What is there already need not be searched for garbage again and again.
+            gc.freeze()
+            stack.callback(gc.unfreeze)
+            await world.start()
+            for site in world.sites:
+                await site.owner.do("come_back")
+                if not site.plant.loaded:
+                    raise RuntimeError(f"The bank {site.plant.name} was not set up.")
+            await script(world)
+            if host.started:
+                await world.stop()
+        return world
+
+    loop = SkippingLoop()
+    parent = _MEMORY_DISK if _MEMORY_DISK.is_dir() else None
+    with (
+        tempfile.TemporaryDirectory(prefix="battery-steward-", dir=parent) as folder,
+        asyncio.Runner(loop_factory=lambda: loop) as runner,
+    ):
+        host = Host(loop, Path(folder))
+        # Home Assistant staggers its polls and retries at random.
+        random.seed(seed)
+        with host.clock.in_use():
+            return runner.run(main(host))
