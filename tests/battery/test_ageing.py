@@ -5,11 +5,11 @@ from itertools import pairwise
 
 import pytest
 
+from custom_components.battery_steward.battery import ageing_fits as judges
 from custom_components.battery_steward.battery.ageing import AgeingTable
 from custom_components.battery_steward.battery.ageing_models import built_in_table
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from tests.shared import shared_file
-from tools.bench.lifetime_rig import judges
 
 PLANE = AgeingTable.sample(
     lambda soh, soc, celsius: soh + 10 * soc + 100 * celsius,

@@ -126,11 +126,45 @@ def test_a_time_out_is_noted_until_the_battery_has_been_full(home):
     assert not home.state.full_charge.timed_out
 
 
-def test_a_dark_winter_brings_one_time_out_and_the_first_sun_a_full_charge(home):
-    home.live(50, draw=30, sun=20)
+@pytest.mark.parametrize("sun", [0, 2, 20])
+@pytest.mark.parametrize("cutoff", [None, 5])
+def test_it_stays_due_through_a_dark_winter_and_raises_no_notice(home, sun, cutoff):
+    home.readings["cutoff_soc"] = cutoff
+    home.live(3, draw=30)
+    assert home.live(47, draw=30, sun=sun) == 100
+    assert told(home) == [("started", 14)]
+    assert not home.state.full_charge.timed_out
+    home.live(1, draw=30, sun=150)
+    assert told(home)[1:] == [("finished", 50)]
+
+
+def test_days_that_nearly_fill_the_battery_are_no_fault(home):
+    home.live(14, draw=30)
+    for sun in (58, 27, 33, 26, 35, 24, 36, 27):
+        home.live(1, draw=30, sun=sun)
+    assert told(home) == [("started", 14)]
+
+
+def test_a_battery_that_stops_short_of_full_times_out(home):
+    home.live(14.1, draw=30)
+    for _ in range(3):
+        for soc in (70, 80, 96, 96, 96, 96, 85, 70):
+            home.poll(3 * HOUR, soc=soc)
     assert told(home) == [("started", 14), ("timed_out", 17)]
-    home.live(2, draw=30)
-    assert [kind for kind, _ in home.events[2:]] == ["started", "finished"]
+
+
+def test_one_that_the_owner_started_times_out_without_sun(home):
+    home.live(1, draw=30)
+    home.state.full_charge.start(home.now)
+    assert home.live(3, draw=30, sun=0) == 60
+    assert told(home) == [("timed_out", 4)]
+
+
+def test_it_stops_waiting_for_sun_when_the_house_is_left(home):
+    home.live(14, draw=30)
+    home.live(4, draw=30, sun=30)
+    assert home.live(2, sun=0) == 60
+    assert told(home) == [("started", 14)]
 
 
 def test_it_does_not_start_without_an_soc(home):

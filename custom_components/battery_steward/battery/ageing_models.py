@@ -49,6 +49,8 @@ def _lmo_factor(soc: float, kelvin: float) -> float:
 
 @dataclass(frozen=True)
 class _PowerLaw:
+    """A loss of factor(SOC, kelvin) x days ^ exponent."""
+
     factor: Callable[[float, float], float]
     exponent: float
 
@@ -60,7 +62,7 @@ class _PowerLaw:
         return float(100 * 365 * p * k ** (1 / p) * loss ** (1 - 1 / p))
 
 
-_MODELS = {
+BUILT_IN_MODELS = {
     Chemistry.LFP: _PowerLaw(_lfp_factor, 0.526),
     Chemistry.NMC: _PowerLaw(_nmc_factor, 0.708),
     Chemistry.LMO: _PowerLaw(_lmo_factor, 0.464),
@@ -70,4 +72,5 @@ _MODELS = {
 @cache
 def built_in_table(chemistry: Chemistry) -> AgeingTable:
     """Tabulate a chemistry's model. The first call takes some milliseconds."""
-    return AgeingTable.sample(_MODELS[chemistry].rate, _SOHS, _SOCS, _TEMPERATURES)
+    model = BUILT_IN_MODELS[chemistry]
+    return AgeingTable.sample(model.rate, _SOHS, _SOCS, _TEMPERATURES)

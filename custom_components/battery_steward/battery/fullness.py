@@ -1,9 +1,9 @@
-"""Whether a bank is full, which its SOC alone does not always say."""
+"""Whether a bank is full or empty, which its SOC alone does not always say."""
 
 from dataclasses import dataclass, field
 
 from .chemistry import Chemistry
-from .snapshot import Bank, Module, Readings
+from .snapshot import Bank, Module, Readings, Topology
 
 _FULL_CELL_VOLTAGE = {Chemistry.LFP: 3.5, Chemistry.NMC: 4.17, Chemistry.LMO: 4.17}
 # Under a larger charging current, a high voltage is only the cell's resistance.
@@ -12,6 +12,9 @@ _TAIL_AMPS = 3
 _TAIL_WATTS = 150
 _SHORT_OF_TOP = 1
 _SAME_SOC = 2
+_NEAR_EMPTY = 2
+# Further from the mean, a module beside others has drifted, and the rest carry on.
+_STACK_SPREAD = 10
 
 
 def _is_tapered(part: Readings) -> bool:
@@ -36,19 +39,34 @@ def full_by_voltage(part: Readings, bank: Bank, chemistry: Chemistry) -> bool:
     return volts >= _FULL_CELL_VOLTAGE[chemistry] and _is_tapered(flow)
 
 
-def soc_spread(bank: Bank) -> float | None:
-    """Give the points between the fullest and the emptiest module in service."""
-    socs = [
+def _socs_in_service(bank: Bank) -> list[float]:
+    return [
         module.soc
         for module in bank.modules
         if module.soc is not None and module.connected is not False
     ]
+
+
+def soc_spread(bank: Bank) -> float | None:
+    """Give the points between the fullest and the emptiest module in service."""
+    socs = _socs_in_service(bank)
     return max(socs) - min(socs) if len(socs) > 1 else None
+
+
+def is_empty(bank: Bank, soc: float, bottom: float) -> bool:
+    """Say whether discharge has ended. A stack stops with its emptiest module."""
+    lowest = min([soc, *_socs_in_service(bank)])
+    if bank.topology is not Topology.SERIES and soc - lowest > _STACK_SPREAD:
+        lowest = soc
+    return lowest <= bottom + _NEAR_EMPTY
 
 
 @dataclass
 class Fullness:
-    """A full cell's voltage soon relaxes, so a part stays full until its SOC moves."""
+    """A record of the parts that are full.
+
+    A full cell's voltage soon relaxes, so a part stays full until its SOC moves.
+    """
 
     _full_at: dict[str | None, float] = field(default_factory=dict)
 

@@ -39,12 +39,14 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class StorageNeed:
-    """Everything that the target depends on, but for the ageing table."""
+    """The inputs of a target, apart from the ageing table."""
 
     required_energy: float
     rated_energy: float
     soh: float
     temperature: float
+    measured_capacity: float | None = None
+    """The kWh in 100 points of SOC. It takes the place of rated energy x SOH."""
     cutoff_soc: float = 0
     reserve_soc: float = 0
     on_top_of_reserve: bool = False
@@ -56,13 +58,24 @@ class StorageNeed:
     highest_limit: int = DEFAULT_HIGHEST_LIMIT
 
     @property
+    def capacity(self) -> float:
+        """Give the kWh in 100 points of SOC."""
+        return self.measured_capacity or self.rated_energy * self.soh / 100
+
+    @property
+    def bottom(self) -> float:
+        """Give the SOC from which the required energy counts."""
+        return max(self.cutoff_soc, self.reserve_soc if self.on_top_of_reserve else 0)
+
+    @property
     def floor(self) -> float:
         """Give the lowest SOC that still delivers the required energy."""
-        bottom = self.cutoff_soc
-        if self.on_top_of_reserve:
-            bottom = max(bottom, self.reserve_soc)
-        deliverable = self.rated_energy * self.soh / 100 * cold_factor(self.temperature)
-        return bottom + 100 * self.required_energy / deliverable + self.margin
+        return self.floor_for(self.required_energy)
+
+    def floor_for(self, energy: float) -> float:
+        """Give the lowest SOC that delivers so many kWh."""
+        deliverable = self.capacity * cold_factor(self.temperature)
+        return self.bottom + 100 * energy / deliverable + self.margin
 
     def met_by(self, soc: float) -> bool:
         """Say whether a battery held at this SOC delivers the required energy."""
@@ -71,7 +84,7 @@ class StorageNeed:
 
 @dataclass(frozen=True, kw_only=True)
 class StorageTarget:
-    """A target and why it is what it is."""
+    """A target SOC, with the reason for it."""
 
     soc: int
     floor: float

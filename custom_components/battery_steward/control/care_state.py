@@ -1,4 +1,4 @@
-"""What care is told, what it knows at a poll, and what it remembers."""
+"""The planner's options, its inputs at a poll, and its stored state."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -7,6 +7,7 @@ from ..battery.believed_soh import BelievedSoh
 from ..battery.chemistry import Chemistry
 from ..battery.daily_mean import DailyMean
 from ..battery.demand import Demand
+from ..battery.outlook import Outlook
 from ..battery.storage_target import (
     DEFAULT_MARGIN,
     DEFAULT_TOLERANCE,
@@ -14,13 +15,15 @@ from ..battery.storage_target import (
     StorageNeed,
     StorageTarget,
 )
+from ..battery.units import DAY
 from .ceiling import CeilingRules
 from .full_charge import FullCharge, FullChargeRules
+from .late_charge import LatePlan
 from .lift import Lift
 
 
 class CareMode(StrEnum):
-    """What the owner has asked for."""
+    """The way in which the ceiling is chosen."""
 
     OBSERVE = "observe"
     MANUAL = "manual"
@@ -29,7 +32,7 @@ class CareMode(StrEnum):
 
 
 class InputSource(StrEnum):
-    """Where an input of the target came from."""
+    """The origin of an input of the target."""
 
     ESTIMATE = "estimate"
     DEVICE = "device"
@@ -37,6 +40,7 @@ class InputSource(StrEnum):
     ASSUMED = "assumed"
     OWNER = "owner"
     HISTORY = "history"
+    GUESS = "guess"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,13 +51,14 @@ class CareRules:
     margin: float = DEFAULT_MARGIN
     tolerance: float = DEFAULT_TOLERANCE
     method: Method = Method.AGEING
+    charge_late: bool = False
     ceiling: CeilingRules = field(default_factory=CeilingRules)
     full_charge: FullChargeRules = field(default_factory=FullChargeRules)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PollContext:
-    """What is known at one poll, besides the battery's own readings."""
+    """The inputs of one poll, besides the battery's own readings."""
 
     now: float
     day: int
@@ -62,11 +67,22 @@ class PollContext:
     estimated_soh: float | None = None
     lift: bool | None = None
     """Whether the owner's entity asks for a full battery, if it can be read."""
+    utc_offset: float = 0
+    """The seconds by which local time is ahead."""
+    measured_capacity: float | None = None
+    """The kWh in 100 points of SOC, once that is certain enough."""
+    outlook: Outlook | None = None
+    """It is the same object until the record or the forecast changes."""
+
+    def day_of(self, time: float) -> int:
+        """Give the ordinal of another time's local date."""
+        offset = self.utc_offset
+        return self.day + int((time + offset) // DAY - (self.now + offset) // DAY)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Inputs:
-    """What a target rests on."""
+    """The inputs of a target, with their origins."""
 
     need: StorageNeed
     need_source: InputSource
@@ -87,7 +103,7 @@ class Decision:
 
 @dataclass
 class CareState:
-    """What care remembers across restarts. This is the stored format."""
+    """The planner's state across restarts. This is the stored format."""
 
     mode: CareMode = CareMode.OBSERVE
     required_energy: float | None = None
@@ -102,5 +118,11 @@ class CareState:
     demand: Demand = field(default_factory=Demand)
     full_charge: FullCharge = field(default_factory=FullCharge)
     decision: Decision | None = None
+    late: LatePlan | None = None
+    keeps_guess: bool | None = None
+    """Whether half the rated energy stays the least need once there is history.
+
+    It does for a bank from before this field, whose ceiling must not fall unasked.
+    """
     overridden: dict[str, str] | None = None
     """What was asked for and what was found, when somebody else took over."""

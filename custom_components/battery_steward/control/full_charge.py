@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from ..battery.units import DAY
+from ..battery.units import DAY, HOUR
 
-_FULL_FOR = 3600
+_FULL_FOR = HOUR
 _DAYS_TO_COME_DOWN = 7
 # Less than this is the battery's own standby drain.
 _LEAST_DAILY_USE = 3
@@ -13,6 +13,11 @@ _DRIFTED_APART = 5
 _TOGETHER_AGAIN = 4
 # Modules part under load and meet again. Drift is what outlasts a day's cycle.
 _DRIFT_LASTS = DAY
+# A battery short of sun passes its peak in an hour or two, and at another SOC each
+# day. One that stands for this long at the same high SOC takes no more.
+_STALLED_AFTER = 8 * HOUR
+_LOWEST_STALL = 75
+_SAME_PEAK = 1
 
 
 class FullChargeEvent(StrEnum):
@@ -25,7 +30,7 @@ class FullChargeEvent(StrEnum):
 
 @dataclass(frozen=True, kw_only=True)
 class FullChargeRules:
-    """The owner's choices."""
+    """The options of the full charge."""
 
     interval_days: float = 14
     """0 leaves it to the button."""
@@ -40,7 +45,7 @@ def comes_down(points: float, daily_use: float) -> bool:
 
 @dataclass
 class FullCharge:
-    """When the battery was last full, and whether it is on its way there."""
+    """The record of full charges, and the one that is under way."""
 
     watched_since: float | None = None
     last_at: float | None = None
@@ -52,15 +57,33 @@ class FullCharge:
     apart_since: float | None = None
     timed_out: bool = False
     """Whether the owner has yet to take note of a time-out."""
+    scheduled: bool = False
+    """Whether it began because it was due. Such a one waits for the sun."""
+    peak: float = 0
+    """The highest SOC since it began."""
+    seconds_at_peak: float = 0
 
     @property
     def active(self) -> bool:
         """Say whether the ceiling is lifted for it."""
         return self.started_at is not None
 
-    def start(self, now: float) -> None:
+    def start(self, now: float, *, scheduled: bool = False) -> None:
         """Begin at once."""
         self.started_at, self.full_since, self.timed_out = now, None, False
+        self.scheduled, self.peak, self.seconds_at_peak = scheduled, 0, 0
+
+    def follow_peak(self, soc: float, seconds: float) -> None:
+        """Count the time for which the battery stands at its highest SOC."""
+        if soc > self.peak + _SAME_PEAK:
+            self.peak, self.seconds_at_peak = soc, 0
+        elif soc >= max(self.peak - _SAME_PEAK, _LOWEST_STALL):
+            self.seconds_at_peak += seconds
+
+    def is_overdue(self, now: float, rules: FullChargeRules) -> bool:
+        """Say whether it has been under way for the whole time-out."""
+        began = self.started_at
+        return began is not None and now - began >= rules.timeout_days * DAY
 
     def cancel(self) -> None:
         """End without a result."""
@@ -99,7 +122,8 @@ class FullCharge:
             self.last_at, self.timed_out = now, False
             self.started_at = self.given_up_at = self.apart_since = None
             return None if started_at is None else FullChargeEvent.FINISHED
-        if started_at is None or full or now - started_at < rules.timeout_days * DAY:
+        wants_sun = self.scheduled and self.seconds_at_peak < _STALLED_AFTER
+        if full or wants_sun or not self.is_overdue(now, rules):
             return None
         self.given_up_at, self.started_at, self.timed_out = now, None, True
         return FullChargeEvent.TIMED_OUT

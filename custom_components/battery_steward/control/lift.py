@@ -2,16 +2,16 @@
 
 from dataclasses import dataclass, field
 
-from ..battery.units import DAY
+from ..battery.units import DAY, HOUR
 
 # Each change is a write, so an entity that keeps flipping is taken to mean "lift".
-_CALM_LIFTS_A_DAY = 2
-_SECONDS_TO_CALM_DOWN = 6 * 3600
+_USUAL_LIFTS_A_DAY = 2
+_HOLD_WHEN_FLIPPING = 6 * HOUR
 
 
 @dataclass
 class Lift:
-    """Follows the entity, and bridges the times when it flips or cannot be read."""
+    """The entity's request, held over times when it flips or cannot be read."""
 
     asked_at: float | None = None
     """When it last asked, for as long as the lift lasts."""
@@ -29,9 +29,9 @@ class Lift:
                 self.starts = [at for at in self.starts if now - at < DAY] + [now]
             self.asked_at = now
         elif self.asked_at is not None:
-            restless = len(self.starts) > _CALM_LIFTS_A_DAY
-            patience = DAY if wanted is None else _SECONDS_TO_CALM_DOWN * restless
-            if now - self.asked_at >= patience:
+            flipping = len(self.starts) > _USUAL_LIFTS_A_DAY
+            hold = DAY if wanted is None else _HOLD_WHEN_FLIPPING * flipping
+            if now - self.asked_at >= hold:
                 self.asked_at = None
 
     def shift(self, seconds: float) -> None:

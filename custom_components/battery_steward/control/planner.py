@@ -1,37 +1,37 @@
-"""Which ceiling each care mode wants, and why."""
+"""The ceiling that each care mode wants."""
 
 from dataclasses import dataclass, field, replace
-from math import isclose
+from math import isclose, isfinite
 from typing import Any
 
 from ..battery.ageing import AgeingTable
-from ..battery.believed_soh import SOH_STEP
 from ..battery.fullness import Fullness, soc_spread
+from ..battery.outlook import Outlook
 from ..battery.snapshot import Bank
-from ..battery.storage_target import Reason, StorageNeed, storage_target
-from .care_state import (
-    CareMode,
-    CareRules,
-    CareState,
-    Decision,
-    Inputs,
-    InputSource,
-    PollContext,
-)
+from ..battery.storage_target import StorageNeed, whole_percent
+from ..battery.units import HOUR
+from .care_state import CareMode, CareRules, CareState, Inputs, InputSource, PollContext
+from .decision import next_decision
 from .full_charge import FullChargeEvent, comes_down
+from .late_charge import LatePlan, LatePlanner, Morning
+
+ASSUMED_TEMPERATURE = 25
 
 _ASSUMED_SOH = 100
-_ASSUMED_TEMPERATURE = 25
-# A target this close to the one that is held is not worth a write.
-_DEAD_BAND = 3
-_LONGEST_POLL_GAP = 3 * 3600
-_WANDER = 0.01
+_LONGEST_POLL_GAP = 3 * HOUR
+_SAME_RATED_ENERGY = 0.01
 _SETTINGS = ("rated_energy", "cutoff_soc", "reserve_soc")
+_HOURS_OF_A_NIGHT = 12
+_NOTHING_KNOWN = Outlook()
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and isfinite(value) else None
 
 
 @dataclass
 class CeilingPlanner:
-    """Follows the battery from poll to poll, and decides once a day."""
+    """The planner of one bank's ceiling. It takes each poll, and writes nothing."""
 
     state: CareState
     rules: CareRules
@@ -40,6 +40,13 @@ class CeilingPlanner:
     _moment: PollContext | None = None
     _live_soh: float | None = None
     _fullness: Fullness = field(default_factory=Fullness)
+    _late: LatePlanner = field(default_factory=LatePlanner)
+    _adopted: object = None
+    """The recorded hours that the demand was last filled in from."""
+
+    def __post_init__(self) -> None:
+        if self.state.keeps_guess is None:
+            self.state.keeps_guess = self.state.polled_at is not None
 
     def observe(
         self, bank: Bank, moment: PollContext, ceiling: float | None
@@ -63,10 +70,9 @@ class CeilingPlanner:
             if getattr(bank, name) is None
         }
         self._bank = bank = replace(bank, soh=self.soh()[0], **known)
-        # After a restart nothing is held yet, but the device still has our ceiling.
-        state.demand.observe(bank, moment.day, seconds, ceiling or self.ceiling)
+        self._follow_demand(bank, moment, seconds, ceiling)
         self.decide()
-        return self._follow_full_charge(bank, moment.now)
+        return self._follow_full_charge(bank, moment.now, seconds)
 
     def _follow_clock(self, now: float) -> float:
         """Give the seconds that this poll stands for."""
@@ -77,72 +83,120 @@ class CeilingPlanner:
             state.full_charge.shift(gap)
             state.lift.shift(gap)
             state.lifted_until = state.lifted_until and state.lifted_until + gap
+            state.late = state.late and replace(
+                state.late, until=state.late.until + gap
+            )
         return min(max(gap, 1), _LONGEST_POLL_GAP)
 
-    def _follow_full_charge(self, bank: Bank, now: float) -> FullChargeEvent | None:
+    def _follow_demand(
+        self, bank: Bank, moment: PollContext, seconds: float, held: float | None
+    ) -> None:
+        if measured := _finite(moment.measured_capacity):
+            bank = replace(bank, rated_energy=measured, soh=100)
+        # After a restart nothing is held yet, but the device still has our ceiling.
+        ceiling = held or self.ceiling
+        if ceiling and self.late_plan:
+            # The morning's ceiling does not bound what the night is given.
+            ceiling = max(ceiling, self.usual_ceiling or 0)
+        self.state.demand.observe(bank, moment.day, seconds, ceiling)
+        hours = moment.outlook and moment.outlook.hours
+        if hours and hours is not self._adopted and bank.usable_capacity:
+            self._adopted = hours
+            self.state.demand.adopt(hours, bank, moment.day_of)
+
+    def _follow_full_charge(
+        self, bank: Bank, now: float, seconds: float
+    ) -> FullChargeEvent | None:
         charge, rules, usual = self.state.full_charge, self.rules, self.usual_ceiling
-        if usual is None:
+        # A house that has been left while it waited for sun would leave it full.
+        waited = charge.scheduled and charge.is_overdue(now, rules.full_charge)
+        if usual is None or (waited and not self._would_come_down):
             charge.cancel()
+        if charge.active and bank.soc is not None:
+            charge.follow_peak(bank.soc, seconds)
         full = self._fullness.observe(bank, rules.chemistry, self._top)
         spread = soc_spread(bank)
         event = charge.observe(now, rules.full_charge, full=full, spread=spread)
-        due = self.next_full_charge
+        due = charge.due_at(rules.full_charge)
         if charge.active or usual is None or due is None or now < due:
+            return event
+        if self.next_full_charge is None:
             return event
         # After a time-out, wait until it is our ceiling that stops the charge.
         if bank.soc is None or (charge.given_up_at and bank.soc < usual - 1):
             return None
-        charge.start(now)
+        charge.start(now, scheduled=True)
         return FullChargeEvent.STARTED
 
     def soh(self, live: float | None = None) -> tuple[float, InputSource]:
         """Give the best SOH that is known, and where it is from."""
-        if self._moment and self._moment.estimated_soh is not None:
-            return self._moment.estimated_soh, InputSource.ESTIMATE
-        if (soh := live or self.state.soh.value) is not None:
+        if self._moment and (estimate := _finite(self._moment.estimated_soh)):
+            return estimate, InputSource.ESTIMATE
+        if (soh := _finite(live or self.state.soh.value)) is not None:
             return soh, InputSource.DEVICE
         return _ASSUMED_SOH, InputSource.ASSUMED
 
     def _temperature(self) -> tuple[float, InputSource]:
-        if (mean := self.state.ambient.mean) is not None:
+        if (mean := _finite(self.state.ambient.mean)) is not None:
             return mean, InputSource.AMBIENT
-        if (mean := self.state.own_temperature.mean) is not None:
+        if (mean := _finite(self.state.own_temperature.mean)) is not None:
             return mean, InputSource.DEVICE
-        return _ASSUMED_TEMPERATURE, InputSource.ASSUMED
+        return ASSUMED_TEMPERATURE, InputSource.ASSUMED
+
+    @property
+    def _measured_capacity(self) -> float | None:
+        return _finite(self._moment.measured_capacity) if self._moment else None
 
     @property
     def _rated_energy(self) -> float | None:
         """Give the bank's, unless it has only wandered from the one decided by."""
-        rated = self._bank.rated_energy if self._bank else None
+        rated = (self._bank and self._bank.rated_energy) or self._measured_capacity
         if rated is None or self.state.decision is None:
             return rated
         before = self.state.decision.inputs.need.rated_energy
-        return before if isclose(rated, before, rel_tol=_WANDER) else rated
+        return before if isclose(rated, before, rel_tol=_SAME_RATED_ENERGY) else rated
+
+    def _required(self) -> tuple[float | None, InputSource]:
+        state = self.state
+        if (energy := _finite(state.required_energy)) is not None:
+            return energy, InputSource.OWNER
+        # An idle backup battery's history says nothing of what it has to hold.
+        by_history = state.mode is not CareMode.STORAGE and not state.keeps_guess
+        if by_history and (need := _finite(state.demand.need)) is not None:
+            return round(need, 2), InputSource.HISTORY
+        rated = self._rated_energy
+        return None if rated is None else round(rated / 2, 2), InputSource.GUESS
 
     @property
     def required_energy(self) -> float | None:
-        """Give the owner's figure, or else half the rated energy."""
-        if self.state.required_energy is not None:
-            return self.state.required_energy
-        rated = self._rated_energy
-        return None if rated is None else round(rated / 2, 2)
+        """Give the owner's figure, or the house's need, or half the rated energy."""
+        return self._required()[0]
+
+    @property
+    def required_energy_source(self) -> InputSource:
+        """Say which of the three `required_energy` is."""
+        return self._required()[1]
 
     def inputs(self, *, live: bool = False) -> Inputs | None:
         """Gather a target's inputs. With `live`, the last SOH counts unconfirmed."""
-        bank, required, rules = self._bank, self.required_energy, self.rules
-        rated = self._rated_energy
+        bank, rated, rules = self._bank, self._rated_energy, self.rules
+        required, source = self._required()
         if bank is None or rated is None or required is None:
             return None
-        daily = self.state.mode is CareMode.DAILY
-        drawn = (self.state.demand.need or 0) if daily else 0
+        daily = self.state.mode is CareMode.DAILY or source is InputSource.HISTORY
+        if daily and source is not InputSource.HISTORY:
+            drawn = _finite(self.state.demand.need) or 0
+            if drawn > required:
+                required, source = drawn, InputSource.HISTORY
         soh, soh_source = self.soh(self._live_soh if live else None)
         temperature, temperature_source = self._temperature()
         return Inputs(
             need=StorageNeed(
-                required_energy=round(max(required, drawn), 2),
+                required_energy=round(required, 2),
                 rated_energy=rated,
                 soh=round(soh, 1),
                 temperature=round(temperature, 1),
+                measured_capacity=self._measured_capacity,
                 cutoff_soc=bank.cutoff_soc or 0,
                 reserve_soc=bank.reserve_soc or 0,
                 on_top_of_reserve=daily,
@@ -152,32 +206,58 @@ class CeilingPlanner:
                 lowest_limit=rules.ceiling.lowest,
                 highest_limit=rules.ceiling.highest,
             ),
-            need_source=InputSource.HISTORY if drawn > required else InputSource.OWNER,
+            need_source=source,
             soh_source=soh_source,
             temperature_source=temperature_source,
         )
 
     def decide(self, *, afresh: bool = False) -> None:
-        """Decide on a new day, or when more than the temperature has changed."""
-        inputs, earlier = self.inputs(), self.state.decision
-        if inputs is None or self._moment is None:
+        """Bring the target and the late plan up to date. `afresh` forgets the last."""
+        state, moment, inputs = self.state, self._moment, self.inputs()
+        state.required_energy = _finite(state.required_energy)
+        if inputs is None or moment is None:
             return
-        previous = None
-        if earlier and earlier.table == self.table.mark and not afresh:
-            if earlier.day == self._moment.day and _stands(earlier.inputs, inputs):
-                return
-            if _same_wishes(earlier.inputs, inputs):
-                previous = earlier.target.soc
-        target = storage_target(inputs.need, self.table, previous)
-        if (
-            previous is not None
-            and 0 < abs(previous - target.soc) < _DEAD_BAND
-            and target.lowest_acceptable <= previous <= inputs.need.highest_limit
-        ):
-            target = replace(target, soc=previous, reason=Reason.UNCHANGED)
-        self.state.decision = Decision(
-            day=self._moment.day, inputs=inputs, target=target, table=self.table.mark
-        )
+        earlier = None if afresh else state.decision
+        state.decision = next_decision(earlier, inputs, moment.day, self.table)
+        if not self._charges_late:
+            state.late, self._late = None, LatePlanner()
+        elif self._bank and (soc := self._bank.soc) is not None:
+            need = state.decision.inputs.need
+            morning = Morning(
+                now=moment.now,
+                utc_offset=moment.utc_offset,
+                day=moment.day,
+                soc=soc,
+                capacity=need.capacity,
+                bottom=need.bottom,
+                lowest=self._lowest_late(need),
+                usual=state.decision.target.soc,
+                highest=need.highest_limit,
+                usual_load=need.required_energy / _HOURS_OF_A_NIGHT,
+            )
+            outlook = moment.outlook or _NOTHING_KNOWN
+            state.late = self._late.follow(state.late, morning, outlook)
+
+    def _lowest_late(self, need: StorageNeed) -> int:
+        """Give the lowest ceiling that keeps the reserve and the required energy."""
+        required, source = self._required()
+        kept = 0 if source is InputSource.HISTORY else required or 0
+        return max(whole_percent(need.floor_for(kept)), need.lowest_limit)
+
+    @property
+    def _charges_late(self) -> bool:
+        daily = self.state.mode is CareMode.DAILY
+        return self.rules.charge_late and daily and not self.learning
+
+    @property
+    def late_plan(self) -> LatePlan | None:
+        """Give the day's plan of late charging, where that is in use."""
+        return self.state.late if self._charges_late else None
+
+    @property
+    def waiting(self) -> bool:
+        """Say whether late charging is keeping the ceiling low for now."""
+        return (self.ceiling or 0) < (self.usual_ceiling or 0)
 
     @property
     def _top(self) -> int:
@@ -185,10 +265,17 @@ class CeilingPlanner:
         return 100 if allowed else self.rules.ceiling.highest
 
     @property
+    def _would_come_down(self) -> bool:
+        withheld = self._top - (self.usual_ceiling or 100)
+        return comes_down(withheld, self.state.demand.daily_use)
+
+    @property
     def next_full_charge(self) -> float | None:
         """Give the time of the next full charge, where a ceiling calls for one."""
-        withheld = self._top - (self.usual_ceiling or 100)
-        if withheld <= 0 or not comes_down(withheld, self.state.demand.daily_use):
+        usual = self.usual_ceiling
+        # A morning's ceiling can keep a battery from filling under any top.
+        capped = usual is not None and (usual < self._top or self._charges_late)
+        if not capped or not self._would_come_down:
             return None
         return self.state.full_charge.due_at(self.rules.full_charge)
 
@@ -205,8 +292,16 @@ class CeilingPlanner:
         return (automatic and state.lift.active) or state.lifted_until is not None
 
     @property
+    def reserve(self) -> int:
+        """Give the battery's reserve or cut-off, under which no ceiling goes."""
+        decision = self.state.decision
+        known = self._bank or (decision.inputs.need if decision else None)
+        socs = (known.reserve_soc or 0, known.cutoff_soc or 0) if known else (0,)
+        return whole_percent(max(socs))
+
+    @property
     def usual_ceiling(self) -> int | None:
-        """Give the mode's own ceiling, apart from full charges and lifts."""
+        """Give the mode's ceiling for the evening, apart from full charges and lifts."""
         state, rules = self.state, self.rules.ceiling
         if state.mode is CareMode.OBSERVE or self.learning:
             return None
@@ -214,43 +309,25 @@ class CeilingPlanner:
             target = state.manual_target
         else:
             target = state.decision.target.soc if state.decision else None
-        # The owner may have narrowed the limits since.
-        return target and min(max(target, rules.lowest), rules.highest)
+        if target and (plan := self.late_plan):
+            target = max(target, plan.top)
+        # The owner may have narrowed the limits, or raised the reserve, since.
+        return target and max(
+            min(max(target, rules.lowest), rules.highest), self.reserve
+        )
 
     @property
     def ceiling(self) -> int | None:
         """Give the SOC to hold now, or None to leave the owner's setting."""
-        ceiling = self.usual_ceiling
-        if ceiling is not None and self.state.full_charge.active:
-            return self._top
-        return self.rules.ceiling.highest if ceiling and self.lifted else ceiling
-
-
-def _same_wishes(earlier: Inputs, inputs: Inputs) -> bool:
-    """Say whether only the world has changed, and nothing that the owner set."""
-    was, need = earlier.need, inputs.need
-    by_history = InputSource.HISTORY in (earlier.need_source, inputs.need_source)
-    return was == replace(
-        need,
-        soh=was.soh,
-        temperature=was.temperature,
-        rated_energy=was.rated_energy,
-        required_energy=was.required_energy if by_history else need.required_energy,
-    )
-
-
-def _stands(earlier: Inputs, inputs: Inputs) -> bool:
-    """Say whether today's decision still holds. Readings that wander do not end it."""
-    was, need = earlier.need, inputs.need
-    if earlier.soh_source is inputs.soh_source:
-        same_health = abs(need.soh - was.soh) < SOH_STEP
-    else:
-        # An estimate can be missing for a while, as when a module is silent.
-        same_health = earlier.soh_source is InputSource.ESTIMATE
-    return (
-        same_health
-        and earlier.temperature_source is inputs.temperature_source
-        and need.rated_energy == was.rated_energy
-        and need.required_energy == was.required_energy
-        and _same_wishes(earlier, inputs)
-    )
+        state, usual = self.state, self.usual_ceiling
+        if usual is None:
+            return None
+        if state.full_charge.active:
+            return max(self._top, usual)
+        if self.lifted:
+            return max(self.rules.ceiling.highest, usual)
+        plan = self.late_plan
+        if plan and state.decision and (state.polled_at or 0) < plan.until:
+            lowest = self._lowest_late(state.decision.inputs.need)
+            return min(max(plan.low, lowest, self.reserve), usual)
+        return usual

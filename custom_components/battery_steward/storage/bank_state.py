@@ -100,6 +100,7 @@ class BankStore:
             care.manual_target,
             care.lifted_until,
             care.decision,
+            care.late,
             care.full_charge.active,
             care.full_charge.timed_out,
             care.lift.active,

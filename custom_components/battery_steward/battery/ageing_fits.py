@@ -1,20 +1,23 @@
-"""Calendar-ageing models that the built-in tables are not made from.
+"""Published calendar-ageing models that judge years of use.
 
 Each takes the loss so far as a fraction, the SOC as a fraction, kelvin and days,
 and gives the loss afterwards. It carries on from the time at which the present
 conditions would have caused that loss.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import atanh, exp, tanh
 
-from custom_components.battery_steward.battery.ageing import neighbours
-from custom_components.battery_steward.battery.ageing_models import graphite_potential
+from .ageing import neighbours
+from .ageing_models import BUILT_IN_MODELS, graphite_potential
+from .chemistry import Chemistry
 
-type Judge = Callable[[float, float, float, float], float]
+type Fit = Callable[[float, float, float, float], float]
 
 _SOCS = [tenth / 10 for tenth in range(11)]
 _VOLTS = (3.331, 3.491, 3.581, 3.627, 3.655, 3.697, 3.775, 3.869, 3.965, 4.073, 4.162)
+# A fit that is no power law depends on the order of the SOCs, so they are mixed.
+_ROUNDS_A_YEAR = 6
 
 
 def _power_law(loss: float, factor: float, exponent: float, days: float) -> float:
@@ -48,3 +51,33 @@ def nmc_schmalstieg(loss: float, soc: float, kelvin: float, days: float) -> floa
     volts = sum(_VOLTS[index] * weight for index, weight in neighbours(_SOCS, soc))
     factor = (7.543 * volts - 23.75) * 1e6 * exp(-6976 / kelvin)
     return _power_law(loss, factor, 0.75, days)
+
+
+def built_in_fit(chemistry: Chemistry) -> Fit:
+    """Give the model that a chemistry's built-in table is made from."""
+    model = BUILT_IN_MODELS[chemistry]
+    return lambda loss, soc, kelvin, days: _power_law(
+        loss, model.factor(soc, kelvin), model.exponent, days
+    )
+
+
+JUDGES: dict[Chemistry, tuple[Fit, ...]] = {
+    Chemistry.LFP: (lfp_gasper, lfp_naumann),
+    Chemistry.NMC: (nmc_schmalstieg,),
+    Chemistry.LMO: (built_in_fit(Chemistry.LMO),),
+}
+"""Models that the planner's tables are not made from. For LMO there is only one."""
+
+
+def points_lost(
+    fit: Fit, hours_at: Sequence[float], temperature: float, years: int = 10
+) -> float:
+    """Give the capacity lost when the hours at each whole SOC repeat for years."""
+    days = 365 / _ROUNDS_A_YEAR / sum(hours_at)
+    stays = [(soc / 100, hours * days) for soc, hours in enumerate(hours_at) if hours]
+    loss = 0.0
+    for _ in range(years * _ROUNDS_A_YEAR):
+        stays.reverse()
+        for soc, stay in stays:
+            loss = fit(loss, soc, temperature + 273.15, stay)
+    return 100 * loss

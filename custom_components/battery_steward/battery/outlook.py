@@ -1,0 +1,153 @@
+"""What a home is likely to ask of its battery, from recent days and a forecast."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+from .history import Hour
+from .units import DAY, HOUR
+
+RECENT_DAYS = 21
+
+_LEAST_DAYS = 5
+_MOST_HOURS_MISSING = 4
+# A day's sun is taken to be between these shares of its forecast.
+_FORECAST_SHARES = (0.5, 1.2)
+_DULL_SHARE = 0.5
+_NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4, 5)
+# More than this in an hour of the night is no BMS correcting its SOC.
+_GRID_CHARGE_POINTS = 10
+_GRID_CHARGE_SHARE_OF_HOURS = 0.005
+
+
+class Flow(NamedTuple):
+    """An hour's load and solar energy, in kWh."""
+
+    load: float
+    solar: float
+
+
+def midnight(time: float, utc_offset: float) -> int:
+    """Give the hour since the epoch in which a time's local day begins."""
+    return int((time - (time + utc_offset) % DAY) // HOUR)
+
+
+def battery_flows(hours: Sequence[Hour], capacity: float) -> dict[int, float]:
+    """Give the kWh that left the battery in each hour, by its meters or its SOC."""
+    flows = {
+        int(hour.start // HOUR): (before.soc - hour.soc) / 100 * capacity
+        for before, hour in pairwise(hours)
+        if hour.start - before.start == HOUR
+        and before.soc is not None
+        and hour.soc is not None
+    }
+    return flows | {
+        int(hour.start // HOUR): hour.discharged - hour.charged
+        for hour in hours
+        if hour.discharged is not None and hour.charged is not None
+    }
+
+
+def whole_days(
+    flows: Mapping[int, Flow], midnights: Iterable[int]
+) -> dict[int, list[Flow]]:
+    """Give the days that are nearly whole. A missing hour repeats the one before."""
+    days = {}
+    for first in midnights:
+        hours = [flows.get(hour) for hour in range(first, first + 24)]
+        if hours.count(None) <= _MOST_HOURS_MISSING:
+            last = next(flow for flow in hours if flow)
+            days[first] = [last := flow or last for flow in hours]
+    return days
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Outlook:
+    """A home's past flows and its solar forecast, by the hour since the epoch."""
+
+    hours: Sequence[Hour] = ()
+    """The record that it was read from."""
+    flows: Mapping[int, Flow] = field(default_factory=dict)
+    forecast: Mapping[int, float] = field(default_factory=dict)
+    battery_only: bool = False
+    """Whether the flows are the battery's own, which hide what it could not serve."""
+    charge_power: float | None = None
+    """The most kW at which the battery has been seen to charge."""
+    grid_charging: bool = False
+    """Whether it is charged at night, as on a cheap tariff."""
+
+    @classmethod
+    def of(cls, hours: Sequence[Hour], capacity: float, utc_offset: float) -> Self:
+        """Read recorded hours. Without the home's own flows, take the battery's."""
+        drawn = battery_flows(hours, capacity)
+        flows = {
+            int(hour.start // HOUR): Flow(hour.load, hour.solar)
+            for hour in hours
+            if hour.load is not None and hour.solar is not None
+        }
+        sunny = any(flow.solar > 0 or flow.load < 0 for flow in flows.values())
+        battery_only = not sunny or len(flows) < len(drawn) / 2
+        at_night = sum(
+            -100 * kwh / capacity > _GRID_CHARGE_POINTS
+            and (hour + utc_offset // HOUR) % 24 in _NIGHT_HOURS
+            and -kwh > flows.get(hour, Flow(0, 0)).solar
+            for hour, kwh in drawn.items()
+        )
+        if battery_only:
+            flows = {at: Flow(max(kwh, 0), max(-kwh, 0)) for at, kwh in drawn.items()}
+        charges = sorted(-kwh for kwh in drawn.values() if kwh < 0)
+        return cls(
+            hours=hours,
+            flows=flows,
+            battery_only=battery_only,
+            # The very highest can be a jump of a meter or of the SOC.
+            charge_power=charges[int(0.98 * (len(charges) - 1))] if charges else None,
+            grid_charging=at_night > _GRID_CHARGE_SHARE_OF_HOURS * len(drawn),
+        )
+
+    def scenarios(self, today: int, usual_load: float) -> list[list[float]]:
+        """Give ways in which the days from midnight may go, as kWh asked each hour.
+
+        Each repeats some recent days, with the forecast's sun where there is one.
+        `usual_load` is the kW that stand in for a load that was not recorded.
+        """
+        days = self._recent_days(today)
+        suns = [self._forecast_of(today), self._forecast_of(today + 24), None]
+        if suns[0] and (self.battery_only or not days):
+            days = [[Flow(usual_load, sun) for sun in suns[0]]] * _LEAST_DAYS
+        least, most = _FORECAST_SHARES
+        scenarios = []
+        for first in range(len(days)):
+            share = least + (most - least) * first / (len(days) - 1)
+            asked = []
+            for ahead, sun in enumerate(suns):
+                day = days[(first + ahead) % len(days)]
+                if sun:
+                    asked += [f.load - share * s for f, s in zip(day, sun, strict=True)]
+                else:
+                    asked += [load - solar for load, solar in day]
+            scenarios.append(asked)
+        return scenarios
+
+    def is_dull(self, today: int, hour: int, least: float) -> bool:
+        """Say whether the sun before this hour fell well short, and by `least` kWh."""
+        seen = [at for at in range(hour - today) if today + at in self.flows]
+        if sun := self._forecast_of(today):
+            expected = sum(sun[at] for at in seen)
+        else:
+            days = self._recent_days(today)
+            expected = sum(day[at].solar for day in days for at in seen)
+            expected /= len(days) or 1
+        measured = sum(self.flows[today + at].solar for at in seen)
+        short = measured < min(_DULL_SHARE * expected, expected - least)
+        return short and not self.battery_only
+
+    def _recent_days(self, today: int) -> list[list[Flow]]:
+        days = whole_days(self.flows, range(today - 24 * RECENT_DAYS, today, 24))
+        return list(days.values()) if len(days) >= _LEAST_DAYS else []
+
+    def _forecast_of(self, first: int) -> list[float] | None:
+        # Providers leave out the night.
+        hours = [self.forecast.get(hour) for hour in range(first, first + 24)]
+        return None if hours.count(None) == 24 else [kwh or 0 for kwh in hours]
