@@ -1,4 +1,4 @@
-"""Add a bank, or point it at another address or at other sensors."""
+"""The config flow: adding a bank, and giving it another address or other sensors."""
 
 from dataclasses import replace
 from typing import override
@@ -11,25 +11,32 @@ from homeassistant.config_entries import (
 )
 from homeassistant.core import callback
 
-from .battery.snapshot import Bank
 from .const import DOMAIN
 from .errors import StewardError
 from .flows.addresses import is_set_up
-from .flows.battery import battery_form, name_of, reach_of
+from .flows.battery import (
+    create_entry,
+    describe_limits,
+    entity_fields,
+    name_of,
+    nameplate_fields,
+)
+from .flows.completion import CompletionSteps
 from .flows.detection import DetectionSteps
-from .flows.entities import EntitySteps
 from .flows.forms import SWITCH, Answers
+from .flows.found import FoundSteps
 from .flows.options import StewardOptionsFlow
-from .helpers import plain, sentence, timestamp
-from .sources.entities import BankSensors, EntityDevice, is_of_entities
+from .helpers import plain
+from .sources.entities import is_of_entities
 from .storage.addresses import Address
 from .storage.coding import from_dict, to_dict
-from .storage.options import LimitSource, Options
+from .storage.options import Options
+from .storage.sensors import BankSensors
 from .storage.store import async_get_journal
 
 
-class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
-    """It only ever reads from the battery."""
+class StewardConfigFlow(FoundSteps, DetectionSteps, CompletionSteps, domain=DOMAIN):
+    """The steps of the set-up. None of them writes to a battery."""
 
     VERSION = 1
 
@@ -43,14 +50,21 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
     async def async_step_user(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
-        """Ask where the readings come from."""
-        return self.async_show_menu(step_id="user", menu_options=["modbus", "entities"])
+        """Offer a battery that was found, and the two ways to add one by hand."""
+        name = await self.async_choose_candidate()
+        return self.async_show_menu(
+            step_id="user",
+            menu_options=[*(["found"] if name else []), "modbus", "entities"],
+            description_placeholders={"name": name or ""},
+        )
 
     async def async_step_modbus(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
         """Ask for the battery's address."""
-        return await self.async_ask_address("modbus", user_input, then="battery")
+        return await self.async_ask_address(
+            "modbus", user_input, then="battery", search_nearby=True
+        )
 
     async def async_step_battery(
         self, user_input: Answers | None = None
@@ -64,15 +78,16 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
         name = name_of(found.nameplate)
         if user_input is not None:
             link = {"dedicated_link": True} if found.dedicated else {}
-            return self._create(to_dict(found.address), user_input | link, name)
-        key, figures = reach_of(found.ceilings)
+            return create_entry(self, to_dict(found.address), user_input | link, name)
+        fields = nameplate_fields(name, found.bank)
+        fields |= entity_fields(has_limit=bool(found.ceilings))
         return self.async_show_form(
             step_id="battery",
-            data_schema=battery_form(name, found.bank, has_limit=bool(found.ceilings)),
+            data_schema=vol.Schema(fields),
             description_placeholders={
                 "device": plain(name),
                 "modules": str(len(found.bank.modules)),
-                "limit": sentence(self.hass, key, **figures),
+                "limit": describe_limits(self.hass, found.ceilings),
             },
             last_step=True,
         )
@@ -81,34 +96,15 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
     async def async_sensors_chosen(self) -> ConfigFlowResult:
         if self.source == SOURCE_RECONFIGURE:
             entry = self._get_reconfigure_entry()
-            return self.async_update_reload_and_abort(entry, data=to_dict(self.sensors))
-        self._async_abort_entries_match(to_dict(self.sensors))
+            return self.async_update_reload_and_abort(
+                entry, unique_id=None, data=to_dict(self.sensors)
+            )
+        for entry in self._async_current_entries(include_ignore=False):
+            if is_of_entities(entry.data):
+                theirs = from_dict(BankSensors, entry.data).entity_ids()
+                if set(self.sensors.entity_ids()) <= set(theirs):
+                    return self.async_abort(reason="already_configured")
         return await self.async_step_entity_battery()
-
-    async def async_step_entity_battery(
-        self, user_input: Answers | None = None
-    ) -> ConfigFlowResult:
-        """Ask for what sensors do not tell."""
-        if user_input is not None:
-            return self._create(to_dict(self.sensors), user_input, "Battery")
-        bank: Bank | None
-        try:
-            device = EntityDevice(self.hass, self.sensors)
-            bank = await device.read(timestamp())
-        except StewardError:
-            bank = None
-        return self.async_show_form(
-            step_id="entity_battery",
-            data_schema=battery_form("Battery", bank, has_limit=False),
-            last_step=True,
-        )
-
-    def _create(self, data: Answers, answers: Answers, name: str) -> ConfigFlowResult:
-        options = dict(answers)
-        title = options.pop("name").strip() or name
-        if "soc_limit_entity" in options:
-            options["limit_source"] = LimitSource.NUMBER.value
-        return self.async_create_entry(title=title, data=data, options=options)
 
     async def async_step_reconfigure(
         self, user_input: Answers | None = None
@@ -136,9 +132,9 @@ class StewardConfigFlow(DetectionSteps, EntitySteps, domain=DOMAIN):
             return self.async_abort(reason="already_configured")
         if before.serial is not None and address.serial != before.serial:
             return await self.async_step_replace()
-        loans = (await async_get_journal(self.hass)).records.loans.values()
+        overrides = (await async_get_journal(self.hass)).records.loans.values()
         if address.profile != before.profile and any(
-            loan.device == before.identity for loan in loans
+            held.device == before.identity for held in overrides
         ):
             # The owner's value would go back into another register.
             return await self.async_turn_down(StewardError("release_first"))

@@ -51,7 +51,7 @@ async def test_what_the_device_lacks_is_asked_for(home):
     assert steward.entry.title.strip()
 
 
-@pytest.mark.parametrize("host", ["", "http://a", "127.0.0.1:502", "a b", "a/?x=1"])
+@pytest.mark.parametrize("host", ["", "http://", "a:port", "a b", "a/?x=1"])
 async def test_a_host_that_is_none_is_refused(home, sim, host):
     assert (await home.try_adding(sim, host=host))["errors"] == {"host": "invalid_host"}
 

@@ -1,4 +1,4 @@
-"""Let a bank span several addresses."""
+"""The options' steps for a bank that spans several addresses."""
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult
@@ -30,7 +30,7 @@ def is_set_up(hass: HomeAssistant, address: Address) -> bool:
 
 
 class AddressSteps(DetectionSteps, OptionSteps):
-    """Adds and removes the further addresses."""
+    """The steps that add and remove further addresses."""
 
     async def async_step_add_address(
         self, user_input: Answers | None = None

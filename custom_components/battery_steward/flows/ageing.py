@@ -36,7 +36,7 @@ def _read_upload(hass: HomeAssistant, file_id: str) -> AgeingTable:
 
 
 class AgeingSteps(OptionsFlow):
-    """The table is stored apart from the options, so this step changes none."""
+    """The step for an ageing table. The table is stored apart from the options."""
 
     async def async_step_ageing_table(
         self, user_input: dict[str, Any] | None = None

@@ -1,15 +1,26 @@
-"""The last form of the set-up, filled in from what the battery says."""
+"""The fields of the last set-up form, filled in from what the battery reports."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from statistics import median
+from typing import Any
 
 import voluptuous as vol
+from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
+from homeassistant.core import HomeAssistant
 
 from ..battery.chemistry import Chemistry, suggest_chemistry
+from ..battery.plausible import plausible
 from ..battery.snapshot import Bank
 from ..devices.device import Nameplate
 from ..devices.limit import Limit, LimitKind
-from .forms import AMBIENT_SENSOR, CHEMISTRY, LIMIT_ENTITY, RATED_ENERGY, TEXT
+from ..errors import StewardError
+from ..helpers import sentence, timestamp
+from ..sources.entities import EntityDevice
+from ..storage.options import LimitSource
+from ..storage.sensors import BankSensors
+from .forms import AMBIENT_SENSOR, CHEMISTRY, LIMIT_ENTITY, RATED_ENERGY, TEXT, Answers
+
+type Fields = dict[vol.Marker, object]
 
 _USUAL_RATED_ENERGY = 10
 
@@ -22,6 +33,14 @@ def name_of(nameplate: Nameplate) -> str:
     return f"{maker} {model}".strip() or "Battery"
 
 
+async def async_snapshot(hass: HomeAssistant, sensors: BankSensors) -> Bank | None:
+    """Read a bank of sensors once, unless they have not started yet."""
+    try:
+        return await EntityDevice(hass, sensors).read(timestamp())
+    except StewardError:
+        return None
+
+
 def _chemistry(bank: Bank) -> Chemistry:
     parts = (bank, *bank.modules)
     cells = [part.cell_voltage_min or part.cell_voltage_max for part in parts]
@@ -31,26 +50,51 @@ def _chemistry(bank: Bank) -> Chemistry:
     return suggest_chemistry(median(known) if known else None, bank.soc)
 
 
-def battery_form(name: str, bank: Bank | None, *, has_limit: bool) -> vol.Schema:
-    """Ask only for what the battery does not tell."""
+def _likely_size(bank: Bank | None) -> float:
+    """Suggest the kWh from the ampere-hours, or else the size of a usual battery."""
+    size = None
+    if bank and bank.rated_capacity and bank.voltage and bank.cell_side_voltage:
+        size = round(bank.rated_capacity * bank.voltage / 1000, 1)
+    return plausible("rated_energy", size) or _USUAL_RATED_ENERGY
+
+
+def nameplate_fields(name: str, bank: Bank | None, size: float | None = None) -> Fields:
+    """Ask for a name, the chemistry and, unless the battery reports it, its size."""
     chemistry = _chemistry(bank) if bank else Chemistry.LFP
-    fields: dict[vol.Marker, object] = {
+    fields: Fields = {
         vol.Required("name", default=name): TEXT,
         vol.Required("chemistry", default=chemistry.value): CHEMISTRY,
     }
     if bank is None or bank.rated_energy is None:
-        fields[vol.Required("rated_energy", default=_USUAL_RATED_ENERGY)] = RATED_ENERGY
-    fields[vol.Optional("ambient_sensor")] = AMBIENT_SENSOR
+        default = max(size or _likely_size(bank), RATED_ENERGY.config["min"])
+        fields[vol.Required("rated_energy", default=default)] = RATED_ENERGY
+    return fields
+
+
+def entity_fields(*, has_limit: bool) -> Fields:
+    """Ask for a room temperature and, for a battery without one, a charge limit."""
+    fields: Fields = {vol.Optional("ambient_sensor"): AMBIENT_SENSOR}
     if not has_limit:
         fields[vol.Optional("soc_limit_entity")] = LIMIT_ENTITY
-    return vol.Schema(fields)
+    return fields
 
 
-def reach_of(ceilings: Sequence[Limit]) -> tuple[str, dict[str, str]]:
-    """Name the sentence that says how low a device can be held, with its figures."""
+def describe_limits(hass: HomeAssistant, ceilings: Sequence[Limit]) -> str:
+    """Say in a sentence how low a device's own limits can hold it."""
     registers = [limit for limit in ceilings if limit.kind is LimitKind.SOC]
     if not registers:
-        return "found_gate" if ceilings else "found_no_limit", {}
+        return sentence(hass, "found_gate" if ceilings else "found_no_limit")
     low = max(limit.minimum for limit in registers)
     high = min(limit.maximum for limit in registers)
-    return "found_soc_limit", {"low": f"{low:g}", "high": f"{high:g}"}
+    return sentence(hass, "found_soc_limit", low=f"{low:g}", high=f"{high:g}")
+
+
+def create_entry(
+    flow: ConfigFlow, data: Answers, answers: Mapping[str, Any], name: str
+) -> ConfigFlowResult:
+    """End the set-up. The answers other than the name become the options."""
+    options = dict(answers)
+    title = options.pop("name").strip() or name
+    if not options.keys().isdisjoint(("soc_limit_entity", "gate_entity")):
+        options["limit_source"] = LimitSource.NUMBER.value
+    return flow.async_create_entry(title=title, data=data, options=options)

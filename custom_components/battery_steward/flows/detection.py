@@ -1,34 +1,26 @@
-"""Ask for an address, and find out what answers there."""
+"""The form for a Modbus address, and the progress bar while it is searched."""
 
 import asyncio
-import re
 from collections.abc import Mapping
-from contextlib import suppress
-from dataclasses import dataclass
-from ipaddress import ip_address
 from typing import Any
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigEntryBaseFlow, ConfigFlowResult
 from homeassistant.helpers import selector
 
-from ..battery.snapshot import Bank
-from ..control.ceiling import is_ceiling
-from ..devices.device import Nameplate
-from ..devices.limit import Limit
 from ..devices.profile.library import AUTO, SUNSPEC, Library
 from ..errors import StewardError
 from ..helpers import async_load_texts, error_message
-from ..sources.links import temporary_links
-from ..sources.modbus import async_detect, async_load_library
-from ..storage.addresses import Address, Endpoint, Framing
-from ..storage.coding import from_dict
+from ..sources.modbus import async_load_library
+from ..sources.recognition.candidates import async_sole_client_at
+from ..storage.addresses import Endpoint, Framing
 from .forms import TEXT, Answers, choice, whole
+from .search import DeviceSearch, FoundDevice, endpoint_in
+
+__all__ = ["ENDPOINT_FIELDS", "DetectionSteps", "endpoint_in"]
 
 # These have texts of their own, so that they show in each user's language.
 _COMMON_ERRORS = ("cannot_connect", "no_answer", "unknown_device", "profile_mismatch")
-_CURED_BY_DEDICATED_LINK = ("link_in_use", "unit_zero_on_shared_link")
-_HOST_NAME = re.compile(r"\w[\w-]{0,62}(\.\w[\w-]{0,62})*\.?", re.ASCII)
 
 ENDPOINT_FIELDS = {
     vol.Required("host"): TEXT,
@@ -36,29 +28,6 @@ ENDPOINT_FIELDS = {
     vol.Required("unit_id", default=Endpoint.unit_id): whole(0, 255),
     vol.Required("framing", default=Framing.TCP.value): choice("framing", Framing),
 }
-
-
-@dataclass(frozen=True)
-class FoundDevice:
-    """A device that answered."""
-
-    address: Address
-    nameplate: Nameplate
-    bank: Bank
-    ceilings: list[Limit]
-    dedicated: bool
-    """Whether it was reached over a dedicated link."""
-
-
-def endpoint_in(answers: Mapping[str, Any]) -> Endpoint | None:
-    """Read the address from a form, unless its host is none."""
-    host = answers["host"].strip().strip("[]")
-    try:
-        ip_address(host)
-    except ValueError:
-        if not _HOST_NAME.fullmatch(host):
-            return None
-    return from_dict(Endpoint, {**answers, "host": host})
 
 
 def _profiles(library: Library) -> selector.SelectSelector:
@@ -78,7 +47,7 @@ def _profiles(library: Library) -> selector.SelectSelector:
 
 
 class DetectionSteps(ConfigEntryBaseFlow):
-    """Leads from an address form, through a progress bar, to the next step."""
+    """The steps from an address form to the device that answers there."""
 
     found: FoundDevice
     _answers: Answers | None = None
@@ -86,6 +55,7 @@ class DetectionSteps(ConfigEntryBaseFlow):
     _task: asyncio.Task[FoundDevice]
     _asked_in: str
     _next_step: str
+    _warned_of: Endpoint | None = None
 
     async def async_ask_address(
         self,
@@ -95,23 +65,34 @@ class DetectionSteps(ConfigEntryBaseFlow):
         then: str,
         suggested: Mapping[str, Any] | None = None,
         dedicated: bool = False,
+        search_nearby: bool = False,
     ) -> ConfigFlowResult:
-        """Show the form, or act on its answers."""
+        """Show the form, or search for the device that its answers name."""
         self._asked_in, self._next_step = step_id, then
-        errors = {}
+        errors, reason = {}, ""
         if user_input is not None:
-            self._answers = user_input
-            if endpoint := endpoint_in(user_input):
+            self._answers = dict(user_input)
+            if (endpoint := endpoint_in(user_input)) is None:
+                errors["host"] = "invalid_host"
+            elif reason := await self._other_client(endpoint):
+                errors["base"] = "one_client"
+            else:
+                self._answers |= {"host": endpoint.host, "port": endpoint.port}
+                search = DeviceSearch(
+                    self.hass,
+                    user_input["profile"],
+                    self.async_update_progress,
+                    dedicated,
+                )
+                find = search.near if search_nearby else search.at
                 self._task = self.hass.async_create_task(
-                    self._find(endpoint, user_input["profile"], dedicated=dedicated),
-                    eager_start=False,
+                    find(endpoint), eager_start=False
                 )
                 return await self.async_step_detect()
-            errors["host"] = "invalid_host"
         library = await async_load_library(self.hass)
         await async_load_texts(self.hass)
         mistakes = [error_message(self.hass, m) for m in library.mistakes.values()]
-        placeholders = {"mistakes": "\n\n".join(mistakes), "reason": ""}
+        placeholders = {"mistakes": "\n\n".join(mistakes), "reason": reason}
         if failure := self._failure:
             self._failure = None
             errors["base"] = failure.key if failure.key in _COMMON_ERRORS else "failed"
@@ -130,6 +111,13 @@ class DetectionSteps(ConfigEntryBaseFlow):
             errors=errors,
             description_placeholders=placeholders,
         )
+
+    async def _other_client(self, endpoint: Endpoint) -> str:
+        """Name an integration that connecting would throw off, but only once."""
+        if endpoint == self._warned_of:
+            return ""
+        self._warned_of = endpoint
+        return await async_sole_client_at(self.hass, endpoint) or ""
 
     async def async_step_detect(
         self, user_input: Answers | None = None
@@ -150,21 +138,3 @@ class DetectionSteps(ConfigEntryBaseFlow):
         """Go back to the address form, because of what was found there."""
         self._failure = error
         return await self.async_ask_address(self._asked_in, None, then=self._next_step)
-
-    async def _find(
-        self, endpoint: Endpoint, profile: str, *, dedicated: bool
-    ) -> FoundDevice:
-        try:
-            async with temporary_links(self.hass, dedicated=dedicated) as links:
-                address, detected = await async_detect(
-                    self.hass, links, endpoint, profile, self.async_update_progress
-                )
-                ceilings: list[Limit] = []
-                with suppress(StewardError):
-                    ceilings += filter(is_ceiling, await detected.device.limits())
-        except StewardError as error:
-            if dedicated or error.key not in _CURED_BY_DEDICATED_LINK:
-                raise
-            return await self._find(endpoint, profile, dedicated=True)
-        nameplate = detected.device.nameplate
-        return FoundDevice(address, nameplate, detected.bank, ceilings, dedicated)

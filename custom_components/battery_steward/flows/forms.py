@@ -1,16 +1,49 @@
-"""What the forms have in common."""
+"""The fields and helpers that the forms share."""
 
+import math
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, override
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
+from homeassistant.data_entry_flow import section
 from homeassistant.helpers import selector
 
 from ..battery.chemistry import Chemistry
 from ..storage.options import Options
 
 type Answers = dict[str, Any]
+
+# The frontend shows the text under "error" that a schema's message names.
+_NOT_FINITE = "not_finite"
+
+
+class _FiniteNumber(selector.NumberSelector):
+    """A number field that refuses nan, which passes every comparison, and infinity."""
+
+    @override
+    def __call__(self, data: Any) -> float:
+        try:
+            finite = math.isfinite(float(data))
+        except TypeError, ValueError, OverflowError:
+            finite = False
+        if not finite:
+            raise vol.Invalid(_NOT_FINITE)
+        return super().__call__(data)
+
+
+class Section(section):
+    """A folded part of a form, whose numbers are refused in the owner's language."""
+
+    @override
+    def __call__(self, value: Any) -> Any:
+        try:
+            return super().__call__(value)
+        except vol.Invalid as error:
+            # Home Assistant shows a nested field's message untranslated.
+            if error.msg == _NOT_FINITE:
+                raise vol.Invalid(_NOT_FINITE) from error
+            raise
 
 
 def number(
@@ -22,7 +55,7 @@ def number(
     )
     if unit:
         config["unit_of_measurement"] = unit
-    return selector.NumberSelector(config)
+    return _FiniteNumber(config)
 
 
 def whole(low: int, high: int, unit: str | None = None) -> vol.All[int]:
@@ -64,7 +97,7 @@ LIMIT_ENTITY = entity("number", "input_number")
 
 
 class OptionSteps(OptionsFlow):
-    """What the steps of the options share."""
+    """The base of the options' steps, which shows and saves their forms."""
 
     @property
     def options(self) -> Options:

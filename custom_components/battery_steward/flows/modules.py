@@ -6,7 +6,6 @@ from typing import Any
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult, OptionsFlow
 from homeassistant.const import ATTR_ASSUMED_STATE
-from homeassistant.data_entry_flow import section
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import selector
@@ -19,7 +18,17 @@ from ..entity import module_id_of
 from ..sources.states import unit_fits
 from ..storage.coding import to_dict
 from ..storage.options import Options
-from .forms import LIMIT_ENTITY, SWITCH, Answers, choice, entity, merged, number, whole
+from .forms import (
+    LIMIT_ENTITY,
+    SWITCH,
+    Answers,
+    Section,
+    choice,
+    entity,
+    merged,
+    number,
+    whole,
+)
 
 type Schema = dict[Any, Any]
 
@@ -55,7 +64,7 @@ def _twice(values: Iterable[str]) -> bool:
 
 
 class ModuleSteps(OptionsFlow):
-    """Three steps of the options' menu. They also work while the entry is unloaded."""
+    """The three forms about modules. They also work while the entry is unloaded."""
 
     async def async_step_balancing(
         self, user_input: Answers | None = None
@@ -147,7 +156,7 @@ class ModuleSteps(OptionsFlow):
             errors["base"] = fault
         schema = _optional(main)
         if advanced:
-            folded = section(vol.Schema(_optional(advanced)), {"collapsed": True})
+            folded = Section(vol.Schema(_optional(advanced)), {"collapsed": True})
             schema[vol.Optional(_ADVANCED)] = folded
         return self.async_show_form(
             step_id=step_id,

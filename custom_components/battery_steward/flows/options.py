@@ -31,7 +31,7 @@ _ANY = number(-1e9, 1e9)
 class StewardOptionsFlow(
     AddressSteps, ChargeLimitSteps, ModuleSteps, AgeingSteps, OptionsFlowWithReload
 ):
-    """Each form changes its own options and keeps the others."""
+    """The options flow. Each form changes its own options and keeps the others."""
 
     async def async_step_init(
         self, user_input: Answers | None = None
@@ -56,6 +56,7 @@ class StewardOptionsFlow(
             optional={
                 "rated_energy": RATED_ENERGY,
                 "cutoff_soc": number(0, 90, "%"),
+                "reserve_soc": number(0, 100, "%"),
                 "ambient_sensor": AMBIENT_SENSOR,
             },
         )
@@ -73,6 +74,7 @@ class StewardOptionsFlow(
                 "method": choice("method", Method),
                 "margin": number(0, 50, "%"),
                 "tolerance": number(0, 100),
+                "charge_late": SWITCH,
             },
             optional={
                 "lift_entity": entity(
@@ -86,6 +88,7 @@ class StewardOptionsFlow(
                 ),
                 "lift_below": _ANY,
                 "lift_above": _ANY,
+                "replacement_price": number(1, 1e9, f"{self.hass.config.currency}/kWh"),
             },
             errors=_care_errors(user_input) if user_input else {},
         )

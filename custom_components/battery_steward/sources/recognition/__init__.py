@@ -1,0 +1,1 @@
+"""Recognition of the batteries that other integrations provide."""

@@ -1,0 +1,86 @@
+"""The sign of a power or current sensor, found from how the SOC has moved with it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import timedelta
+from functools import partial
+
+from homeassistant.components.recorder.statistics import statistics_during_period
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.recorder import get_instance
+from homeassistant.util import dt as dt_util
+
+from ...battery.units import HOUR
+from ...storage.sensors import BankSensors
+from .batteries import KnownBattery
+
+_LOOK_BACK = timedelta(days=30)
+_LEAST_MOVE = 2
+"""Points of SOC in an hour. Less can be standby loss or rounding."""
+_LEAST_HOURS = 4
+_LEAST_AGREEMENT = 0.9
+
+
+def _rises_when_positive(
+    soc: Mapping[float, float], flow: Mapping[float, float]
+) -> bool | None:
+    """Compare hourly means, keyed by the hour's start. None means no clear answer."""
+    votes = [
+        (move > 0) == (mean > 0)
+        for start in soc.keys() & flow.keys()
+        if (end := start + HOUR) in soc and end in flow
+        if abs(move := soc[end] - soc[start]) >= _LEAST_MOVE
+        if (mean := flow[start] + flow[end])
+    ]
+    agreeing = max(votes.count(True), votes.count(False))
+    if agreeing < max(_LEAST_HOURS, _LEAST_AGREEMENT * len(votes)):
+        return None
+    return votes.count(True) == agreeing
+
+
+async def async_charging_positive(
+    hass: HomeAssistant, sensors: BankSensors
+) -> bool | None:
+    """Say whether charging has been positive, if the recorder's statistics show it."""
+    quantity = "power" if sensors.entity_ids("power") else "current"
+    pairs = [
+        (part.sensors["soc"], part.sensors[quantity])
+        for part in (sensors, *sensors.modules)
+        if part.sensors.keys() >= {"soc", quantity}
+    ]
+    if not pairs or "recorder" not in hass.config.components:
+        return None
+    start = dt_util.utcnow() - _LOOK_BACK
+    rows = await get_instance(hass).async_add_executor_job(
+        partial(
+            statistics_during_period,
+            hass,
+            start,
+            None,
+            {*pairs[0]},
+            "hour",
+            None,
+            {"mean"},
+        )
+    )
+    soc, flow = (
+        {
+            r["start"]: mean
+            for r in rows.get(id_, ())
+            if (mean := r.get("mean")) is not None
+        }
+        for id_ in pairs[0]
+    )
+    return _rises_when_positive(soc, flow)
+
+
+async def async_with_sign(hass: HomeAssistant, battery: KnownBattery) -> KnownBattery:
+    """Settle an unknown sign, or else leave out the sensors that have one."""
+    if battery.sign_known:
+        return battery
+    positive = await async_charging_positive(hass, battery.sensors)
+    if positive is None:
+        sensors = battery.sensors.without_anywhere("power", "current")
+    else:
+        sensors = replace(battery.sensors, charging_positive=positive)
+    return replace(battery, sensors=sensors, sign_known=True)
