@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.battery_steward.devices.reserve import InverterReserve
 from custom_components.battery_steward.devices.several import Member, read_several
 from tools.bench.detection import Taciturn
 from tools.simulator import Simulator
@@ -221,6 +222,15 @@ async def test_a_stack_that_stands_as_one_module_is_judged_by_one_pack():
 async def test_reserve_and_cut_off_are_read(key, unit_id, registers, reserve, cutoff):
     bank = await read(key, changed(key, unit_id, registers))
     shows(bank, reserve_soc=reserve, cutoff_soc=cutoff)
+
+
+async def test_an_inverters_reserve_counts_for_a_rack_even_while_it_is_silent():
+    rack = await read("pace", SAMPLES["pace"].units())
+    async with rig(changed("deye", 1, {115: [15, 40, 70]})) as r:
+        inverter = InverterReserve(r.device("deye"))
+        shows(await inverter.applied_to(rack, 0), reserve_soc=70, cutoff_soc=15, soc=50)
+        r.sim.faults.silent = True
+        shows(await inverter.applied_to(rack, 600), reserve_soc=70)
 
 
 async def test_another_device_on_unit_2_gives_pylontech_no_reserve():

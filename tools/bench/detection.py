@@ -36,7 +36,7 @@ _EXCEPTION_BIT = 0x80
 
 
 class Taciturn(Simulator):
-    """Says nothing where another device would refuse."""
+    """A server that stays silent where another would refuse."""
 
     async def _answer(self, handler: Handler, pdu: ModbusPDU) -> bytes | None:
         frame = await super()._answer(handler, pdu)

@@ -17,7 +17,7 @@ _INSTANT = 1e-6
 
 @dataclass(kw_only=True, eq=False)
 class SimBank(Battery):
-    """Nothing moves until `step`. Change `modules` freely, as the list it is."""
+    """A bank that moves only at `step`. `modules` may be changed at any time."""
 
     modules: list[SimModule]
     topology: Topology = "parallel"

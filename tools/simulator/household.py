@@ -30,7 +30,7 @@ def _summer(time: float, lag_days: float = 0) -> float:
 
 @dataclass(frozen=True)
 class Household:
-    """Time is seconds of solar time since 1 January. A seed always gives the same."""
+    """A seeded house. Time is seconds of solar time since 1 January."""
 
     seed: int = 0
     solar_peak: float = 8000

@@ -87,7 +87,7 @@ def _sleeping_module(scene: Scene, soc: float) -> None:
 
 @dataclass(frozen=True)
 class Fault:
-    """`usual` is the default of the one number that a fault may take."""
+    """A named fault. `usual` is the default of the one number that it may take."""
 
     meaning: str
     start: Callable[[Scene, float], object]

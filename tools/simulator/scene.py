@@ -10,7 +10,7 @@ from .simulator import Simulator
 
 
 class Scene:
-    """Each change leaves its undoing on a stack."""
+    """A set of changes to a simulator, each with its undoing on a stack."""
 
     def __init__(self, sim: Simulator, undo: AsyncExitStack) -> None:
         self.sim, self.undo = sim, undo

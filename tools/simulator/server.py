@@ -67,7 +67,7 @@ class Handler(ServerRequestHandler):
 
 
 class Server(ModbusTcpServer):
-    """Listens on loopback only."""
+    """A Modbus server on loopback."""
 
     def __init__(
         self,

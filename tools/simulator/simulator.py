@@ -28,7 +28,7 @@ _TICK_SECONDS = 0.25
 
 @dataclass(frozen=True)
 class Request:
-    """What a client asked. `values` are those of a write."""
+    """A client's request. `values` are those of a write."""
 
     unit: int
     function: int

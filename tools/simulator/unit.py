@@ -13,7 +13,7 @@ ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, NO_GATEWAY_TARGET = 1, 2, 3, 1
 
 
 class RefusedError(Exception):
-    """The device answers with a Modbus exception."""
+    """A Modbus exception, for the device to answer with."""
 
     def __init__(self, code: int) -> None:
         super().__init__(f"Modbus exception {code}")

@@ -5,7 +5,7 @@ from enum import StrEnum
 
 
 class Topology(StrEnum):
-    """How the modules of a bank are joined."""
+    """The way in which a bank's modules are joined."""
 
     PARALLEL = "parallel"
     SERIES = "series"
@@ -13,7 +13,7 @@ class Topology(StrEnum):
 
 
 class AlarmKind(StrEnum):
-    """What an alarm is about, in terms that hold for every device."""
+    """The cause of an alarm, in terms that hold for every device."""
 
     CELL_OVERVOLTAGE = "cell_overvoltage"
     PACK_OVERVOLTAGE = "pack_overvoltage"

@@ -1,4 +1,4 @@
-"""Work out for a bank what only its modules report."""
+"""A bank's totals, worked out from its modules."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace

@@ -34,7 +34,7 @@ _QUIET_AFTER_SILENCE = 1.0
 
 
 class SilenceError(ModbusTimeoutError):
-    """The link is up, but a read got no usable reply."""
+    """A read that got no usable reply, although the link is up."""
 
     def __init__(self, block: ReadBlock) -> None:
         super().__init__(f"no reply to {block}")
@@ -73,7 +73,7 @@ def explaining_link_errors() -> Iterator[None]:
 
 @dataclass(frozen=True, kw_only=True)
 class LinkSettings:
-    """How a device wants to be spoken to."""
+    """A device's time-outs, pauses and block sizes."""
 
     timeout: float = 6
     stall: float = 0
@@ -84,7 +84,7 @@ class LinkSettings:
     max_gap: int = 16
     byte_addresses: bool = False
     guess: bool = False
-    """Whether these are only the manners of a profile that is being tried."""
+    """Whether they are those of a profile that detection is only trying."""
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""Find out what answers at an address. This only reads."""
+"""Detection of the device at an address, by reads alone."""
 
 from collections.abc import Awaitable, Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -37,7 +37,7 @@ class Detected:
 
 @dataclass
 class Detector:
-    """Tries the profiles on one unit."""
+    """A search through the profiles for the one that fits a unit."""
 
     bus: Bus
     unit_id: int

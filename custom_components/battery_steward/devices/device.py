@@ -1,4 +1,4 @@
-"""What every kind of device offers, and the helpers that they share."""
+"""The interface of every kind of device, and their shared helpers."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -20,7 +20,7 @@ QUANTITIES = tuple(field.name for field in fields(Readings) if field.name not in
 
 @dataclass(frozen=True, kw_only=True)
 class Nameplate:
-    """Who a device says it is."""
+    """A device's maker, model, firmware and serial number."""
 
     manufacturer: str | None = None
     model: str | None = None

@@ -1,4 +1,4 @@
-"""Find the registers that a device refuses, remember them, and try them again."""
+"""Holes: registers that a device refuses, which are skipped and retried later."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,7 +28,7 @@ class _Hole:
 
 
 class Holes:
-    """What one unit cannot be asked for."""
+    """The holes of one unit, and the search for them."""
 
     def __init__(self, unit: Unit) -> None:
         self.spans: dict[Span, _Hole] = {}
@@ -58,7 +58,8 @@ class Holes:
     ) -> None:
         """Halve a refused run until the spans or the gap to blame are found.
 
-        Silence is a refusal only for as long as the witness is still answered.
+        The witness is a span that is known to exist. Silence counts as a refusal only
+        while that is still answered.
         """
         if isinstance(refusal, SilenceError) and (
             witness is None or await self.refusal([witness])

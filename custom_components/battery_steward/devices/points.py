@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from copy import copy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, Literal, NamedTuple, cast
 
 from modbus_connection import ModbusUnit
 from modbus_connection.model import ManualComponent, RegisterField
@@ -71,7 +71,8 @@ def plan(
     )
     for key, point in readable.items():
         # A copy, because the component writes its key into the field.
-        component.add(key, copy(point.field), space=point.table)
+        space = cast(Literal["holding", "input"], point.table)
+        component.add(key, copy(point.field), space=space)
     return component
 
 

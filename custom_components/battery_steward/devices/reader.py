@@ -1,4 +1,4 @@
-"""Read a set of points, so that a register the device lacks costs only its value."""
+"""Polling of a set of points, in which a missing register costs only its value."""
 
 import asyncio
 import logging
@@ -62,7 +62,7 @@ class _Batch:
 
 
 class Reader:
-    """Reads the same points again and again, and learns where not to read."""
+    """A poller of one unit's points, which learns the unit's holes."""
 
     def __init__(self, unit: Unit, points: Mapping[str, Point]) -> None:
         self.unit = unit

@@ -39,7 +39,7 @@ class Member:
         return ids[0] if len(ids) == 1 else "whole"
 
     def remove_module(self, address: str) -> bool:
-        """Take a module off the roster, and say whether it was on it."""
+        """Stop asking for a module, and say whether it was known."""
         listed = [own for own in self.roster if self._own(own) == address]
         for own in listed:
             del self.roster[own]

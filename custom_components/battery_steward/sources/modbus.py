@@ -1,4 +1,4 @@
-"""Open the device at an address, and find out what is at a new one."""
+"""The opening of a known Modbus device, and the detection of a new one."""
 
 from collections.abc import Callable
 from dataclasses import asdict

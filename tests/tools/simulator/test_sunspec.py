@@ -51,7 +51,7 @@ async def test_pysunspec2_reads_a_series_string_with_its_cells():
     assert string.V.cvalue == 159
     assert [m.ModSoC.cvalue for m in string.lithium_ion_string_module] == [40, 50, 60]
     cells = models[805][0].groups["lithium-ion-module-cell"]
-    assert [cell.CellV.cvalue for cell in cells] == [3.25] * 16
+    assert [cell.CellV.cvalue for cell in cells] == [3.246, 3.254] + [3.25] * 14
 
 
 async def test_pysunspec2_sets_the_limit_and_opens_a_contactor():

@@ -16,7 +16,7 @@ _TABLES = ("states", "state_attributes", "events")
 
 
 class ProbedInstance(Instance):
-    """It can be asked about itself."""
+    """A Home Assistant whose probe and database can be queried."""
 
     async def probe(self, method: str, *arguments: str) -> Any:
         """Call a method of the probe."""

@@ -31,7 +31,7 @@ _CONNECT, _DISCONNECT = 1, 2
 
 
 class SunSpecUnit(Unit):
-    """The map follows the bank: it is laid out anew when the modules change.
+    """A SunSpec map of a bank, laid out anew when the modules change.
 
     A series bank is one string. Otherwise each module is a string of its own.
     """

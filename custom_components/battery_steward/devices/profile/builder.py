@@ -1,4 +1,4 @@
-"""Check a parsed file as a whole and make a Profile of it."""
+"""The building of a Profile from a parsed file."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ def extended(base: Any, changes: Any) -> Any:
 
 
 class Builder:
-    """Makes the checks that involve more than one value."""
+    """A builder of one profile. It makes the checks that span several values."""
 
     def __init__(self, document: Document, data: Any) -> None:
         self._error = document.error

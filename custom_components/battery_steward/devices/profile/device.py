@@ -45,7 +45,7 @@ _TRUE_OF_A_LONE_MODULE = (
 
 
 class ProfileDevice:
-    """One address on a bus. It keeps the roster up to date, for its caller to store."""
+    """A device at one address. It updates `roster`, the known modules, in place."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""Read a profile's YAML within fixed limits, remembering where everything stood."""
+"""A profile's YAML, parsed within fixed limits and with each value's line."""
 
 import codecs
 import re
@@ -21,7 +21,7 @@ type Path = tuple[Hashable, ...]
 
 
 class ProfileError(StewardError):
-    """A profile has a mistake. Each cause has a message of its own."""
+    """A mistake in a profile. Each cause has a message of its own."""
 
     def __init__(self, file: str, line: int, cause: str, **details: object) -> None:
         super().__init__(f"profile_{cause}", file=file, line=line, **details)
@@ -106,7 +106,7 @@ def _check_size(file: str, line: int, count: int, depth: int) -> None:
 
 
 class _Builder:
-    """Turns nodes into plain data, counting an alias each time that it is used."""
+    """A converter of nodes to plain data, which counts each use of an alias."""
 
     def __init__(self, file: str) -> None:
         self.lines: dict[Path, int] = {}

@@ -1,4 +1,4 @@
-"""Python for what a profile cannot say. A driver corrects values before use."""
+"""Drivers: corrections of values that a profile cannot express."""
 
 from collections.abc import Callable, Mapping
 from math import copysign
@@ -17,7 +17,7 @@ _VOTES_TO_SETTLE_SIGN = 3
 
 
 class Driver(Protocol):
-    """Changes the bank's values and the modules in place. Extras start with extra_."""
+    """A correction of the bank's and modules' values. Extras start with extra_."""
 
     def __call__(self, bank: Values, modules: list[FoundModule]) -> None:
         """Correct one read."""

@@ -1,4 +1,4 @@
-"""What the two ways of finding modules have in common."""
+"""The parts that modules in slots and modules on unit ids share."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass

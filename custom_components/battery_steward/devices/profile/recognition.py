@@ -1,4 +1,4 @@
-"""Run a profile's checks against a device. This only reads."""
+"""A profile's checks, run against a device by reads alone."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -44,7 +44,7 @@ class Silences:
 
 @dataclass(frozen=True)
 class Examiner:
-    """Asks one unit. Silence, and a gateway's word that there is none, are raised."""
+    """A reader of single values. It raises on silence, or if there is no such unit."""
 
     profile: Profile
     bus: Bus

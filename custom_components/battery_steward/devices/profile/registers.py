@@ -1,4 +1,4 @@
-"""Make registers and checks from a file's entries, with the file's defaults."""
+"""Registers and checks, built from a file's entries and its defaults."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -20,7 +20,7 @@ type Data = Mapping[str, Any]
 
 
 class Registers:
-    """Each method takes the path of its entry, to blame the right line."""
+    """A builder of registers. A method's `path` gives the line for an error."""
 
     def __init__(self, document: Document, data: Data) -> None:
         self.error = document.error

@@ -28,13 +28,13 @@ def slot_at(address: str) -> int:
 
 
 class SlotModules:
-    """Reads occupied slots whole, and of empty ones only what would show a module."""
+    """A reader of slots. Of an empty one it reads only what would show a module."""
 
     def __init__(
         self, profile: Profile, modules: Modules, bus: Bus, unit_id: int, roster: Roster
     ) -> None:
         self._profile, self._modules, self._bus = profile, modules, bus
-        self._unit_id, self._roster = unit_id, roster
+        self._unit_id, self._known_serials = unit_id, roster
         keep_only(roster, [f"slot_{n + 1}" for n in range(len(modules.shifts))])
         self._polled = at_every_poll(modules.values)
         self._signs = {name: self._polled[name] for name in modules.present}
@@ -52,15 +52,18 @@ class SlotModules:
         """Read the modules that are there now. When all are gone, they are offline."""
         slots = await self._read_unless_hopeless(now)
         if slots:
-            self._roster.clear()
-            self._roster.update(
+            self._known_serials.clear()
+            self._known_serials.update(
                 {f"slot_{i + 1}": self._serials[i] or "" for i in slots}
             )
         return [
             FoundModule(
-                address, index + 1, slots.get(index), self._roster[address] or None
+                address,
+                index + 1,
+                slots.get(index),
+                self._known_serials[address] or None,
             )
-            for index, address in sorted((slot_at(a), a) for a in self._roster)
+            for index, address in sorted((slot_at(a), a) for a in self._known_serials)
         ]
 
     def slow_values(self, address: str) -> SlowValues:
@@ -77,7 +80,7 @@ class SlotModules:
         )
 
     async def _read_unless_hopeless(self, now: float) -> dict[int, Values]:
-        if self._failures and not (self._roster and self._reader):
+        if self._failures and not (self._known_serials and self._reader):
             wait = _SECONDS_UNTIL_NEXT_SEARCH[: self._failures][-1]
             if abs(now - self._failed_at) < wait:
                 return {}

@@ -5,7 +5,7 @@ from ..points import Values
 
 
 class SocWindow:
-    """Above the window the reading sticks at 100, so there the counters carry on."""
+    """A converter to true SOC. Above the window it follows the energy counters."""
 
     def __init__(self) -> None:
         self._window = 0.0, 100.0

@@ -37,7 +37,7 @@ def unit_at(address: str) -> int:
 
 
 class UnitModules:
-    """Keeps a roster, since a silent module cannot be told from one that is gone."""
+    """A reader of a rack. A silent module stays known, as it may not be gone."""
 
     def __init__(
         self,
@@ -48,7 +48,7 @@ class UnitModules:
         roster: Roster,
     ) -> None:
         self._profile, self._modules, self._bus = profile, modules, bus
-        self._roster = roster
+        self._known_serials = roster
         self._placed = Placed(at_every_poll(modules.values))
         self._readers: dict[int, Reader] = {}
         self._silent: list[int] = []
@@ -73,22 +73,22 @@ class UnitModules:
 
     @property
     def _known(self) -> list[int]:
-        return sorted(map(unit_at, self._roster))
+        return sorted(map(unit_at, self._known_serials))
 
     async def read(self, now: float) -> list[FoundModule]:
-        """Read the modules on the roster, and now and then look for more."""
+        """Read the known modules, and now and then look for more."""
         if self._searched_at is None:
             if not self._known:
                 await self._search_all()
             self._searched_at = now
-        before = {*self._roster.values()} - {""}
+        before = {*self._known_serials.values()} - {""}
         read = await self._read_known()
         wait = (
             _SECONDS_BETWEEN_EARLY_SEARCHES
             if self._untried
             else SECONDS_BETWEEN_SEARCHES
         )
-        if before.difference(self._roster.values()):
+        if before.difference(self._known_serials.values()):
             # One has made way for another, and has most likely moved to the next id.
             wait = self._searches = 0
         if abs(now - self._searched_at) >= wait and (read or not self._known):
@@ -102,7 +102,7 @@ class UnitModules:
                 f"unit_{unit}",
                 unit,
                 read.get(unit),
-                self._roster.get(f"unit_{unit}") or None,
+                self._known_serials.get(f"unit_{unit}") or None,
             )
             for unit in self._known
         ]
@@ -138,11 +138,11 @@ class UnitModules:
         try:
             values = self._placed.pick(await self._readers[unit].read())
             serial = usable_serial(values.get("serial"))
-            if serial and serial != self._roster.get(address):
+            if serial and serial != self._known_serials.get(address):
                 # One garbled reply must not bring in a module that does not exist.
                 values = self._placed.pick(await self._readers[unit].read())
-                if values.get("serial") == serial and address in self._roster:
-                    self._roster[address] = serial
+                if values.get("serial") == serial and address in self._known_serials:
+                    self._known_serials[address] = serial
                     self._arrived.add(serial)
         except ABSENCE:
             return None
@@ -150,9 +150,9 @@ class UnitModules:
 
     def _forget_old_addresses(self, read: Collection[int]) -> None:
         """A module whose DIP switches were changed is not silent at its old id."""
-        for address, serial in list(self._roster.items()):
+        for address, serial in list(self._known_serials.items()):
             if serial in self._arrived and unit_at(address) not in read:
-                del self._roster[address]
+                del self._known_serials[address]
         self._arrived.clear()
 
     async def _is_module(self, unit: int) -> bool:
@@ -196,7 +196,7 @@ class UnitModules:
         if len(found) == len(candidates) > 1 and await self._ignores_unit_id():
             found = found[:1]
             self._candidates.clear()
-        self._roster.update({f"unit_{unit}": "" for unit in found})
+        self._known_serials.update({f"unit_{unit}": "" for unit in found})
 
     async def _search_some(self) -> list[int]:
         known = self._known
@@ -213,7 +213,7 @@ class UnitModules:
             self._candidates.clear()
             self._untried.clear()
             found = [] if known else found[:1]
-        self._roster.update({f"unit_{unit}": "" for unit in found})
+        self._known_serials.update({f"unit_{unit}": "" for unit in found})
         return found
 
     async def _ignores_unit_id(self) -> bool:

@@ -35,7 +35,7 @@ _SLOW = (
 
 
 class _ScaledFloat(FloatField):
-    """The library rounds a float to its scale's decimals: -1 would drop them all."""
+    """A float that keeps its decimals. The library would round it to its scale's."""
 
     def decode(self, words: list[int], scale_exponent: int | None = None) -> Any:
         raw = FloatField(0, count=2, word_order=self.word_order).decode(words)

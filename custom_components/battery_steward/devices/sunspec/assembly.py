@@ -112,7 +112,8 @@ def _is_silent(values: _Values) -> bool:
 
 
 def _parallel_module(number: int, string: _String, sign: int) -> Module:
-    values = _string_values(string) | {"alarms": alarms_in(string.values)}
+    values = _string_values(string)
+    values["alarms"] = alarms_in(string.values)
     status = values.get("status")
     alone = next(iter(string.modules.values())) if len(string.modules) == 1 else {}
     return _module(

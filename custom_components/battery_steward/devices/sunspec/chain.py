@@ -1,4 +1,4 @@
-"""Find a battery's models in a SunSpec chain, and place their points."""
+"""A battery's models in a SunSpec chain, and the addresses of their points."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass

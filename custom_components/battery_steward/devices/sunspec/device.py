@@ -1,4 +1,4 @@
-"""Poll a SunSpec battery, and follow its map when that changes."""
+"""A SunSpec battery, whose map is found again when it changes."""
 
 import asyncio
 from collections.abc import Callable, Sequence
