@@ -140,7 +140,7 @@ def test_it_stays_due_through_a_dark_winter_and_raises_no_notice(home, sun, cuto
 
 def test_days_that_nearly_fill_the_battery_are_no_fault(home):
     home.live(14, draw=30)
-    for sun in (58, 27, 33, 26, 35, 24, 36, 27):
+    for sun in (62, 27, 36, 26, 31, 24, 37, 27):
         home.live(1, draw=30, sun=sun)
     assert told(home) == [("started", 14)]
 

@@ -118,11 +118,11 @@ class CareState:
     demand: Demand = field(default_factory=Demand)
     full_charge: FullCharge = field(default_factory=FullCharge)
     decision: Decision | None = None
+    overridden: dict[str, str] | None = None
+    """What was asked for and what was found, when somebody else took over."""
     late: LatePlan | None = None
     keeps_guess: bool | None = None
     """Whether half the rated energy stays the least need once there is history.
 
     It does for a bank from before this field, whose ceiling must not fall unasked.
     """
-    overridden: dict[str, str] | None = None
-    """What was asked for and what was found, when somebody else took over."""

@@ -16,7 +16,7 @@ _DRIFT_LASTS = DAY
 # A battery short of sun passes its peak in an hour or two, and at another SOC each
 # day. One that stands for this long at the same high SOC takes no more.
 _STALLED_AFTER = 8 * HOUR
-_LOWEST_STALL = 75
+_NEAR_TOP = 10
 _SAME_PEAK = 1
 
 
@@ -73,11 +73,11 @@ class FullCharge:
         self.started_at, self.full_since, self.timed_out = now, None, False
         self.scheduled, self.peak, self.seconds_at_peak = scheduled, 0, 0
 
-    def follow_peak(self, soc: float, seconds: float) -> None:
-        """Count the time for which the battery stands at its highest SOC."""
+    def follow_peak(self, soc: float, seconds: float, top: float) -> None:
+        """Count the time for which the battery stands at its highest SOC, near top."""
         if soc > self.peak + _SAME_PEAK:
             self.peak, self.seconds_at_peak = soc, 0
-        elif soc >= max(self.peak - _SAME_PEAK, _LOWEST_STALL):
+        elif soc >= max(self.peak - _SAME_PEAK, top - _NEAR_TOP):
             self.seconds_at_peak += seconds
 
     def is_overdue(self, now: float, rules: FullChargeRules) -> bool:

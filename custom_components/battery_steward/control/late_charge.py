@@ -158,19 +158,16 @@ def _course(
 def _top(days: Sequence[_Course], morning: Morning) -> int:
     """Give the best ceiling for the evening, which is higher before dull days."""
     peaks = [(max(socs), useful[-1]) for socs, useful in days]
-    return max(
-        range(morning.highest, morning.lowest - 1, -_STEP),
-        key=lambda top: (
-            sum(
-                _HOURS_OVERNIGHT * max(peak - top, 0)
-                - _LOSS_PRICE_OVERNIGHT * max(useful - top, 0)
-                for peak, useful in peaks
-            )
-            # Of equal ones the lowest, so that a dull day leaves the usual ceiling alone.
-            - top / 1e6
-        ),
-        default=morning.highest,
-    )
+
+    def worth(top: int) -> float:
+        return sum(
+            _HOURS_OVERNIGHT * max(peak - top, 0)
+            - _LOSS_PRICE_OVERNIGHT * max(useful - top, 0)
+            for peak, useful in peaks
+        )
+
+    # Of equal ones the lowest, so that a dull day leaves the usual ceiling alone.
+    return max(reversed(range(morning.highest, 0, -_STEP)), key=worth)
 
 
 def _savings(

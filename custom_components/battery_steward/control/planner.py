@@ -83,9 +83,8 @@ class CeilingPlanner:
             state.full_charge.shift(gap)
             state.lift.shift(gap)
             state.lifted_until = state.lifted_until and state.lifted_until + gap
-            state.late = state.late and replace(
-                state.late, until=state.late.until + gap
-            )
+            if state.late:
+                state.late = replace(state.late, until=state.late.until + gap)
         return min(max(gap, 1), _LONGEST_POLL_GAP)
 
     def _follow_demand(
@@ -113,7 +112,7 @@ class CeilingPlanner:
         if usual is None or (waited and not self._would_come_down):
             charge.cancel()
         if charge.active and bank.soc is not None:
-            charge.follow_peak(bank.soc, seconds)
+            charge.follow_peak(bank.soc, seconds, self._top)
         full = self._fullness.observe(bank, rules.chemistry, self._top)
         spread = soc_spread(bank)
         event = charge.observe(now, rules.full_charge, full=full, spread=spread)
@@ -301,7 +300,7 @@ class CeilingPlanner:
 
     @property
     def usual_ceiling(self) -> int | None:
-        """Give the mode's ceiling for the evening, apart from full charges and lifts."""
+        """Give the mode's ceiling for the evening, without full charges and lifts."""
         state, rules = self.state, self.rules.ceiling
         if state.mode is CareMode.OBSERVE or self.learning:
             return None
@@ -309,12 +308,12 @@ class CeilingPlanner:
             target = state.manual_target
         else:
             target = state.decision.target.soc if state.decision else None
-        if target and (plan := self.late_plan):
+        if target is None:
+            return None
+        if plan := self.late_plan:
             target = max(target, plan.top)
         # The owner may have narrowed the limits, or raised the reserve, since.
-        return target and max(
-            min(max(target, rules.lowest), rules.highest), self.reserve
-        )
+        return max(min(max(target, rules.lowest), rules.highest), self.reserve)
 
     @property
     def ceiling(self) -> int | None:

@@ -131,7 +131,7 @@ class Comparison:
 
 
 type _Ceilings = Callable[[int, float], tuple[float, FullChargeEvent | None]]
-"""Gives the ceiling for an hour that begins at an SOC, and the event that it brought."""
+"""The ceiling for an hour that begins at an SOC, and any event that it brought."""
 
 
 def replay(case: Case, policy: Policy) -> Outcome:
