@@ -20,10 +20,10 @@ from .soak_parts.trial import OVER, TARGET, UNDER, Case, Step
 from .soak_parts.wirings import WIRINGS
 
 _SECONDS = (3, 70, 200, 1000, 1700)
-_DEEDS = (
+_ACTIONS = (
     *(("apply", target) for target in (TARGET, TARGET, 70, 90)),
     *(("choose_mode", mode) for mode in ("observe", "storage")),
-    *((deed,) for deed in ("release", "reload", "disable", "remove", "lift")),
+    *((action,) for action in ("release", "reload", "disable", "remove", "lift")),
     ("change_need", nan),
 )
 
@@ -48,7 +48,7 @@ def draw(seed: int, wirings: Sequence[str] = tuple(WIRINGS)) -> Case:
         lambda: ("sun", pick((1200, 1200, 0, -400))): 2,
         lambda: ("soc_reads", pick((0, None, 100)), pick(_SECONDS)): 1,
         lambda: ("soc_glitch",): 1,
-        lambda: ("owner", *pick(_DEEDS)): 4,
+        lambda: ("owner", *pick(_ACTIONS)): 4,
         app: 2,
         lambda: ("restart", pick(("stop", "kill")), pick(_SECONDS)): 2,
         lambda: ("kill_at_next_write",): 1,

@@ -28,10 +28,10 @@ async def a_lost_read_back_and_a_change_on_the_device(world):
 
     async def cut_the_link(writing):
         if writing:
-            site.plant.ambush = None
+            site.plant.before_request = None
             await site.troubles.begin("asleep-silent", 4)
 
-    site.plant.ambush = cut_the_link
+    site.plant.before_request = cut_the_link
     await site.owner.do("apply", 60)
     await world.wait(2)
     await site.owner.do("change_on_device")

@@ -1,4 +1,4 @@
-"""Judges what is done to another integration's controls, by the rules for writing."""
+"""The judge of what is done to another integration's controls."""
 
 from dataclasses import dataclass
 from math import inf, isclose
@@ -52,7 +52,7 @@ class _Ownership:
 
 
 class ControlsJudge(WriteJudge):
-    """Sees each call of a control's action, and the battery once a step."""
+    """The judge of each call of a control's action, and of the battery each step."""
 
     def __init__(
         self, host: Host, plant: SensorPlant, record: Record, step: float

@@ -12,7 +12,7 @@ from custom_components.battery_steward.const import DOMAIN
 
 
 class Disk:
-    """Real files."""
+    """The storage folder, whose files are real."""
 
     def __init__(self, config: Path) -> None:
         self.full = False
@@ -55,7 +55,7 @@ class Disk:
         return [file for file in self.ours() if ".journal" in file.name]
 
     def whole_journals(self) -> list[tuple[int, list[dict[str, Any]]]]:
-        """Give the revision and the loans of each copy that can be read."""
+        """Give the revision and the overrides of each copy that can be read."""
         copies = []
         for file in self.journals():
             with suppress(AttributeError, ValueError, LookupError, TypeError):
@@ -63,8 +63,8 @@ class Disk:
                 copies.append((data["revision"], list(data["loans"].values())))
         return copies
 
-    def loans(self) -> list[dict[str, Any]]:
-        """Give the loans that a start would find now."""
+    def overrides(self) -> list[dict[str, Any]]:
+        """Give the overrides that a start would find now."""
         return max(self.whole_journals(), key=lambda c: c[0], default=(0, []))[1]
 
     def image(self) -> dict[Path, bytes]:

@@ -1,4 +1,4 @@
-"""Weighs the integration, and tells growth from ups and downs."""
+"""The memory that the integration holds, and a test for steady growth."""
 
 import gc
 import sys

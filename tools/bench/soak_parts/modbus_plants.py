@@ -88,7 +88,7 @@ class ModbusPlant(Plant):
         self.profile, self.settings = profile, settings
         self.soc_address = soc_address
         self.has_counters = profile != "sunspec"
-        self.ambush: Callable[[bool], Awaitable[None]] | None = None
+        self.before_request: Callable[[bool], Awaitable[None]] | None = None
         """Called before each request, with whether that is a write."""
         for setting in settings:
             setting.owners = self.value(setting)
@@ -100,9 +100,10 @@ class ModbusPlant(Plant):
     def on_disk(self, setting: Setting) -> list[dict[str, Any]]:
         """Give what the journal on disk says of a setting, if anything."""
         return [
-            loan["changes"][setting.place]
-            for loan in self._host.disk.loans()
-            if (loan["origin"].get("port"), loan["kind"]) == (self.port, setting.kind)
+            override["changes"][setting.place]
+            for override in self._host.disk.overrides()
+            if (override["origin"].get("port"), override["kind"])
+            == (self.port, setting.kind)
         ]
 
     @override
@@ -116,8 +117,8 @@ class ModbusPlant(Plant):
             return None
         self.catch_up()
         writing = pdu.function_code in _WRITES
-        if self.ambush:
-            await self.ambush(writing)
+        if self.before_request:
+            await self.before_request(writing)
         if writing and self._host.kill_at_write:
             self._host.kill()
         return await super()._answer(handler, pdu)

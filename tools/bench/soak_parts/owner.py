@@ -18,7 +18,7 @@ from .plants import HIGHEST, LOWEST, Plant
 from .record import Record, Rule
 from .write_judge import WriteJudge
 
-_DEEDS = {
+_ACTIONS = {
     "choose_mode": 30,
     "apply": 20,
     "release": 8,
@@ -31,7 +31,7 @@ _DEEDS = {
     "disable": 3,
     "remove": 1,
 }
-_STEPS_BETWEEN_DEEDS = 40
+_STEPS_BETWEEN_ACTIONS = 40
 _STEPS_AWAY = 12
 
 
@@ -67,21 +67,23 @@ class Owner:
         elif entry is None or entry.disabled_by:
             if random.random() < 1 / _STEPS_AWAY:
                 await self.do("come_back")
-        elif random.random() < rate / _STEPS_BETWEEN_DEEDS:
-            (deed,) = random.choices(list(_DEEDS), list(_DEEDS.values()))
-            if may_unload or deed not in ("reload", "disable", "remove"):
-                await self.do(deed)
+        elif random.random() < rate / _STEPS_BETWEEN_ACTIONS:
+            (action,) = random.choices(list(_ACTIONS), list(_ACTIONS.values()))
+            if may_unload or action not in ("reload", "disable", "remove"):
+                await self.do(action)
 
-    async def do(self, deed: str, *arguments: Any) -> None:
+    async def do(self, action: str, *arguments: Any) -> None:
         """Do something. A refusal in words is no failure."""
-        if self._host.alive or deed == "change_on_device":
-            self._record.count("Deeds of the owner", deed.replace("_", " "))
-            self._record.tell(self._plant.name, f"the owner: {deed} {arguments or ''}")
-            ordering = deed != "change_on_device"
+        if self._host.alive or action == "change_on_device":
+            self._record.count("Actions of the owner", action.replace("_", " "))
+            self._record.tell(
+                self._plant.name, f"the owner: {action} {arguments or ''}"
+            )
+            ordering = action != "change_on_device"
             if ordering:
                 self._plant.ordered_at = inf
             try:
-                await getattr(self, f"_{deed}")(*arguments)
+                await getattr(self, f"_{action}")(*arguments)
             except (HomeAssistantError, OperationNotAllowed, vol.Invalid) as error:
                 key = getattr(error, "translation_key", None)
                 self._record.count("Refusals", key or type(error).__name__)

@@ -1,4 +1,4 @@
-"""Judges what a bank shows against what the battery did."""
+"""The judge of what a bank shows against what the battery did."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ class Statistic:
 
 
 class ReadingsJudge:
-    """Sees each state of the energy sensors, and the SOC once a step."""
+    """The judge of each state of the energy sensors, and of the SOC each step."""
 
     def __init__(self, host: Host, plant: Plant, record: Record, step: float) -> None:
         self._host, self._plant, self._record, self._step = host, plant, record, step

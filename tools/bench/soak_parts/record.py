@@ -39,7 +39,7 @@ class Violation:
 
 @dataclass
 class Record:
-    """It keeps counts and only the latest events, so that it does not grow itself."""
+    """A run's counts, violations and latest events. Older events are dropped."""
 
     time: Callable[[], float]
     counts: dict[str, Counter[str]] = field(default_factory=dict)
@@ -63,7 +63,7 @@ class Record:
 
 
 class CrashHandler(logging.Handler):
-    """Takes a logged traceback through the integration for a crash."""
+    """A log handler that takes a traceback through the integration for a crash."""
 
     def __init__(self, record: Record) -> None:
         super().__init__(logging.WARNING)

@@ -1,4 +1,4 @@
-"""Judges one device's settings by what arrives there and what is on disk."""
+"""The judge of a Modbus device's settings, by its writes and the journal on disk."""
 
 from math import inf, isclose
 from random import Random
@@ -24,7 +24,7 @@ _SECONDS_TO_SETTLE = 120
 
 
 class SettingsJudge(WriteJudge):
-    """Sees each write before it takes effect, and the device once a step."""
+    """The judge of each write as it arrives, and of the device each step."""
 
     def __init__(
         self, host: Host, plant: ModbusPlant, record: Record, step: float

@@ -18,7 +18,7 @@ _PAST = 1e-6
 
 
 class _Selector(selectors.DefaultSelector):
-    """Loopback delivers at once, so with no socket ready there is nothing to await."""
+    """A selector that skips a wait if no socket is ready, as loopback has no delay."""
 
     now = 0.0
 
@@ -35,7 +35,7 @@ class _Selector(selectors.DefaultSelector):
 
 
 class SkippingLoop(asyncio.SelectorEventLoop):
-    """Timers and time-outs keep their order and their lengths, and take no time."""
+    """An event loop whose timers keep their order and lengths, and take no time."""
 
     _scheduled: list[asyncio.TimerHandle]
 

@@ -98,12 +98,12 @@ class Trial:
         """End every fault."""
         await self._site.troubles.end_all()
 
-    async def owner(self, deed: str, *arguments: Any) -> None:
+    async def owner(self, action: str, *arguments: Any) -> None:
         """Let the owner act, after enabling or adding the entry if need be."""
         entry = self._plant.entry
         if entry is None or entry.disabled_by:
             await self._site.owner.do("come_back")
-        await self._site.owner.do(deed, *arguments)
+        await self._site.owner.do(action, *arguments)
 
     async def app(self, index: int, choice: int) -> None:
         """Let the owner change a setting in the maker's app."""

@@ -72,9 +72,9 @@ class Troubles:
                     await self._end(group)
             elif random.random() < rate / steps_between:
                 name, steps = random.choice(names), random.choice(STEPS_LASTING)
-                await self._strike(name, steps)
+                await self._schedule(name, steps)
 
-    async def _strike(self, name: str, steps: int) -> None:
+    async def _schedule(self, name: str, steps: int) -> None:
         if self._can_be_judged(name):
             await self.begin(name, steps)
 
@@ -142,11 +142,11 @@ class ModbusTroubles(Troubles):
         self._step = step
 
     @override
-    async def _strike(self, name: str, steps: int) -> None:
+    async def _schedule(self, name: str, steps: int) -> None:
         if name in _SUDDEN:
-            self._lie_in_wait(name, steps)
+            self._begin_at_a_request(name, steps)
         else:
-            await super()._strike(name, steps)
+            await super()._schedule(name, steps)
 
     @override
     async def begin(self, name: str, steps: int) -> None:
@@ -158,22 +158,22 @@ class ModbusTroubles(Troubles):
 
     @override
     async def end_all(self) -> None:
-        self._plant.ambush = None
+        self._plant.before_request = None
         await super().end_all()
 
-    def _lie_in_wait(self, name: str, steps: int) -> None:
+    def _begin_at_a_request(self, name: str, steps: int) -> None:
         """Strike in the middle of a poll, or of a write and its read-back."""
         requests, after_write = self._random.randrange(8), self._random.random() < 0.4
 
-        async def ambush(writing: bool) -> None:
+        async def before_request(writing: bool) -> None:
             nonlocal requests, after_write
             if after_write and writing:
                 requests, after_write = requests % 3, False
             if not after_write and (requests := requests - 1) < 0:
-                self._plant.ambush = None
+                self._plant.before_request = None
                 await self.begin(name, steps)
 
-        self._plant.ambush = ambush
+        self._plant.before_request = before_request
 
     @override
     def _number(self, name: str) -> float | None:

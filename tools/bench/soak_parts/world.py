@@ -43,17 +43,17 @@ class Site:
     def __init__(
         self, host: Host, name: str, record: Record, seed: int, step: float
     ) -> None:
-        dice = Random(f"{seed}/{name}")
-        owners_dice = Random(dice.random())
+        faults_random = Random(f"{seed}/{name}")
+        owners_random = Random(faults_random.random())
         if name in WIRINGS:
             self.plant = sensors = sensor_plant(name, host, seed, step)
             self.settings = judge = ControlsJudge(host, sensors, record, step)
-            self.troubles = ControlTroubles(host, sensors, record, dice, judge)
+            self.troubles = ControlTroubles(host, sensors, record, faults_random, judge)
         else:
             self.plant = device = MODBUS_PLANTS[name](host, seed, step)
             self.settings = SettingsJudge(host, device, record, step)
-            self.troubles = ModbusTroubles(host, device, record, dice, step)
-        self.owner = Owner(host, self.plant, self.settings, record, owners_dice, step)
+            self.troubles = ModbusTroubles(host, device, record, faults_random, step)
+        self.owner = Owner(host, self.plant, self.settings, record, owners_random, step)
         self.readings = ReadingsJudge(host, self.plant, record, step)
 
 

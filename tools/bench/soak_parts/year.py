@@ -24,7 +24,7 @@ _LEARNED_BYTES_A_MODULE = 25_000
 
 
 class Soak:
-    """Its last third has no restart or reload, since those would hide a leak."""
+    """A soak run. Its last third has no restart or reload, which would hide a leak."""
 
     def __init__(self, days: float, rate: float, *, weigh: bool) -> None:
         self._days, self._rate, self._weigh = days, rate, weigh
