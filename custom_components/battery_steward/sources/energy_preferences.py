@@ -1,6 +1,7 @@
 """What the owner has told the Energy dashboard about batteries, sun and grid."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,14 @@ from homeassistant.components.energy.data import async_get_manager
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.unit_conversion import EnergyConverter
 
 from ..battery.plausible import plausible
-from ..const import LOGGER
+from ..const import DOMAIN, LOGGER
 from .states import number_in
+
+PREFERENCES_CHANGED = f"{DOMAIN}_energy_preferences_changed"
 
 type _Source = Mapping[str, Any]
 
@@ -37,6 +41,11 @@ class BatteryStatistics:
     energy_discharged: tuple[str, ...] = ()
     capacity: float | None = None
     """The usable kWh, as the owner gave them."""
+
+    @property
+    def has_flows(self) -> bool:
+        """Say whether it names anything that tells the energy discharged."""
+        return bool(self.energy_discharged or self.power or self.discharge_power)
 
     @property
     def ids(self) -> set[str]:
@@ -86,6 +95,19 @@ async def async_energy_preferences(hass: HomeAssistant) -> EnergyPreferences:
         # Their shape is internal to Home Assistant, and may change.
         LOGGER.warning("Cannot read the Energy preferences: %r", error)
         return EnergyPreferences()
+
+
+async def async_announce_changes(hass: HomeAssistant) -> None:
+    """Have PREFERENCES_CHANGED sent whenever the owner saves the preferences."""
+
+    async def announce() -> None:
+        async_dispatcher_send(hass, PREFERENCES_CHANGED)
+
+    # Such a listener cannot be removed, so all banks share one.
+    if PREFERENCES_CHANGED not in hass.data:
+        hass.data[PREFERENCES_CHANGED] = True
+        with suppress(HomeAssistantError):
+            (await async_get_manager(hass)).async_listen_updates(announce)
 
 
 def _preferences(hass: HomeAssistant, sources: list[_Source]) -> EnergyPreferences:

@@ -1,0 +1,13 @@
+"""The store of the discharges that were measured in a bank's polls."""
+
+from homeassistant.core import HomeAssistant
+
+from ..battery.discharges import Discharges
+from .store import TwinStore
+
+DISCHARGES_VERSION = 1
+
+
+def discharges_store(hass: HomeAssistant, entry_id: str) -> TwinStore[Discharges]:
+    """Give the store of one bank."""
+    return TwinStore(hass, f"{entry_id}.discharges", DISCHARGES_VERSION, Discharges)

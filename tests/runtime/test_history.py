@@ -1,0 +1,325 @@
+"""A bank's past from a real recorder, and its capacity from polls without one."""
+
+import json
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+from homeassistant.components.energy.data import async_get_manager
+from homeassistant.components.recorder.statistics import async_import_statistics
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_wait_recording_done,
+)
+from sqlalchemy.exc import OperationalError
+
+from custom_components.battery_steward.battery.discharges import Discharges
+from custom_components.battery_steward.battery.history import Prices
+from custom_components.battery_steward.battery.units import HOUR
+from custom_components.battery_steward.sources import statistics
+from custom_components.battery_steward.storage.coding import from_dict, to_dict
+from tools.hass.history import energy_sources, statistics_of
+from tools.history import home_polls, hours_of
+
+KWH = 19
+"""What the simulated bank, which is rated at 20.48 kWh and stands at 50 %, holds."""
+
+
+class Past:
+    """The recorder and the Energy dashboard of the test's home."""
+
+    def __init__(self, home):
+        self.home, self.hass = home, home.hass
+
+    def hours(self, kwh=KWH, days=5):
+        return hours_of(home_polls(self.home.clock.at.timestamp(), days, kwh))
+
+    async def record(self, hours, name="inverter", *, only=None, change=None):
+        for metadata, rows in statistics_of(hours, name):
+            key = metadata["statistic_id"].rpartition("_")[2]
+            if only is None or key in only:
+                edited = change(key, metadata, rows) if change else rows
+                async_import_statistics(self.hass, metadata, edited)
+        await async_wait_recording_done(self.hass)
+
+    async def prefer(self, *sources):
+        manager = await async_get_manager(self.hass)
+        await manager.async_update({"energy_sources": list(sources)})
+
+    def show(self, soc, name="inverter"):
+        self.hass.states.async_set(
+            f"sensor.{name}_soc", soc, {"unit_of_measurement": "%"}
+        )
+
+    async def battery(self, name="inverter", *, kwh=KWH, soc=50):
+        """Record another integration's battery, and give its Energy source."""
+        await self.record(self.hours(kwh), name, only=("soc", "charged", "discharged"))
+        self.show(soc, name)
+        return energy_sources(name)[0]
+
+    def register(self, name, *, serial=None, **data):
+        entry = MockConfigEntry(domain="other", data=data)
+        entry.add_to_hass(self.hass)
+        device = dr.async_get(self.hass).async_get_or_create(
+            config_entry_id=entry.entry_id,
+            identifiers={("other", name)},
+            serial_number=serial,
+        )
+        for key, device_class in (("soc", "battery"), ("discharged", "energy")):
+            er.async_get(self.hass).async_get_or_create(
+                "sensor",
+                "other",
+                f"{name}_{key}",
+                suggested_object_id=f"{name}_{key}",
+                config_entry=entry,
+                device_id=device.id,
+                original_device_class=device_class,
+            )
+
+
+@pytest.fixture
+async def past(recorder_mock, home, caplog):
+    # The test plugin logs every statement, which takes longer than running it.
+    for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
+        caplog.set_level(logging.WARNING, logger)
+    return Past(home)
+
+
+async def _read(steward, seconds=0):
+    """Give the history once the read that is due after so many seconds has ended."""
+    await steward.hass.async_block_till_done(wait_background_tasks=True)
+    if seconds:
+        await steward.poll(seconds=seconds)
+        await steward.hass.async_block_till_done(wait_background_tasks=True)
+    return steward.entry.runtime_data.analysis.history
+
+
+def _measures(steward, kwh):
+    return steward["measured_capacity"] == pytest.approx(kwh, rel=0.02)
+
+
+async def _of_sensors(home, **more):
+    home.hass.states.async_set("sensor.inverter_power", 0, {"unit_of_measurement": "W"})
+    return await home.add_entities(soc="sensor.inverter_soc", **more)
+
+
+async def test_a_bank_of_sensors_knows_its_home_on_day_one(past, home):
+    hours = past.hours(days=40)
+    await past.record(hours)
+    await past.prefer(*energy_sources("inverter"))
+    past.show(50)
+    steward = await _of_sensors(home)
+    history = await _read(steward)
+
+    assert _measures(steward, KWH)
+    assert 0.3 < steward.attributes("measured_capacity")["uncertainty"] < 1.3
+    assert [m.month for m in history.monthly_capacity] == ["2026-04", "2026-05"]
+    assert history.prices == Prices(buy=0.3, sell=0.08)
+    for name in ("start", "soc", "soc_min", "charged", "discharged", "load", "solar"):
+        read, true = (
+            [getattr(h, name) for h in hs[1:]] for hs in (history.hours, hours)
+        )
+        assert read == pytest.approx(true, abs=1e-6)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+async def test_mean_power_does_without_meters_and_preferences(past, home, sign):
+    def in_kilowatts(key, metadata, rows):
+        if key != "power":
+            return rows
+        metadata["unit_of_measurement"] = "kW"
+        return [row | {"mean": sign * row["mean"] / 1000} for row in rows]
+
+    await past.record(past.hours(), only=("soc", "power"), change=in_kilowatts)
+    past.show(50)
+    steward = await _of_sensors(
+        home, power="sensor.inverter_power", charging_positive=sign < 0
+    )
+    history = await _read(steward)
+    assert _measures(steward, KWH)
+    assert {hour.load for hour in history.hours} == {None}
+
+
+async def test_gaps_resets_and_a_sleeping_inverter_spoil_no_hour(past, home):
+    hours = past.hours(days=12)
+
+    def spoil(key, _, rows):
+        if key == "solar":
+            return [row for row, hour in zip(rows, hours, strict=True) if hour.solar]
+        if key == "discharged":
+            for start, step in ((100, -rows[99]["sum"]), (200, 5000)):
+                rows[start:] = [r | {"sum": r["sum"] + step} for r in rows[start:]]
+        return rows[:40] + rows[70:]
+
+    await past.record(hours, change=spoil)
+    await past.prefer(*energy_sources("inverter"))
+    past.show(50)
+    steward = await _of_sensors(home)
+    history = await _read(steward)
+    assert _measures(steward, KWH)
+    true = {hour.start: hour.load for hour in hours}
+    loads = {hour.start: hour.load for hour in history.hours if hour.load is not None}
+    assert len(loads) > len(hours) - 60
+    assert loads == pytest.approx({start: true[start] for start in loads})
+
+
+async def test_a_modbus_bank_takes_the_past_of_its_soc_and_size(past, home, sim):
+    await past.prefer(
+        await past.battery("garage", kwh=17, soc=71),
+        await past.battery("balcony", kwh=4, soc=50),
+        await past.battery("inverter", soc=51),
+    )
+    steward = await home.add(sim)
+    await _read(steward)
+    assert _measures(steward, KWH)
+
+
+async def test_of_twins_it_takes_neither(past, home, sim):
+    await past.prefer(await past.battery("left"), await past.battery("right"))
+    history = await _read(await home.add(sim))
+    assert history.capacity is None
+    assert {hour.soc for hour in history.hours} <= {None}
+
+
+@pytest.mark.parametrize("link", ["serial", "address"])
+async def test_a_serial_or_an_address_tells_twins_apart(past, home, sim, link):
+    ours = {"serial": sim.bank.serial} if link == "serial" else {}
+    ours |= {"host": sim.host, "port": sim.port} if link == "address" else {}
+    past.register("left", serial="ANOTHER", host=sim.host, port=1)
+    past.register("right", **ours)
+    await past.prefer(await past.battery("left", kwh=17), await past.battery("right"))
+    steward = await home.add(sim)
+    await _read(steward)
+    assert _measures(steward, KWH)
+
+
+async def test_two_towers_of_one_bank_are_added_up(past, home, sim):
+    await past.prefer(*[await past.battery(name, kwh=9.5) for name in ("one", "two")])
+    steward = await home.add(sim)
+    await _read(steward)
+    assert _measures(steward, KWH)
+
+
+async def test_being_full_together_proves_nothing(past, home, sim):
+    sim.bank.soc = 100
+    await past.prefer(await past.battery(soc=100))
+    steward = await home.add(sim)
+    assert (await _read(steward)).capacity is None
+    sim.bank.soc = 96
+    past.show(96)
+    await _read(steward, 30)
+    assert _measures(steward, KWH)
+
+
+async def test_a_match_is_dropped_once_our_own_hours_differ(past, home, sim):
+    await past.prefer(await past.battery())
+    steward = await home.add(sim)
+    assert (await _read(steward)).capacity
+    past.show(80)
+    assert (await _read(steward, HOUR)).capacity
+
+    def as_ours(_, metadata, rows):
+        metadata["statistic_id"] = steward.entity_id("soc")
+        return rows
+
+    other = [replace(hour, soc=hour.soc / 2) for hour in past.hours()[-6:]]
+    await past.record(other, only=("soc",), change=as_ours)
+    assert (await _read(steward, HOUR)).capacity is None
+    assert steward["measured_capacity"] == "unknown"
+
+
+async def test_our_own_statistics_serve_and_new_hours_arrive(past, home, steward):
+    def as_ours(key, metadata, rows):
+        name = key if key == "soc" else f"energy_{key}"
+        metadata["statistic_id"] = steward.entity_id(name)
+        return rows
+
+    hours, only = past.hours(), ("soc", "charged", "discharged")
+    await past.record(hours[:-3], only=only, change=as_ours)
+    before = (await _read(steward, 30)).hours
+    assert _measures(steward, KWH)
+    await past.record(hours, only=only, change=as_ours)
+    after = (await _read(steward, HOUR)).hours
+    assert (after[:-3], after[-1].start) == (before, hours[-1].start)
+
+
+async def test_preferences_that_are_saved_later_count_at_once(past, home, sim):
+    source = await past.battery()
+    steward = await home.add(sim)
+    assert (await _read(steward)).capacity is None
+    await past.prefer(source)
+    await _read(steward, 1)
+    assert _measures(steward, KWH)
+
+
+async def test_a_changing_price_is_what_was_paid_or_else_todays(past, home, sim, hass):
+    def as_cost(_, metadata, rows):
+        metadata |= {
+            "statistic_id": "sensor.cost",
+            "unit_of_measurement": "EUR",
+            "unit_class": None,
+        }
+        return [row | {"sum": 0.25 * row["sum"]} for row in rows]
+
+    hours = past.hours()
+    await past.record(hours, only=("import", "export"))
+    await past.record(hours, only=("export",), change=as_cost)
+    hass.states.async_set("sensor.price", 410, {"unit_of_measurement": "EUR/MWh"})
+    await past.prefer(
+        {
+            "type": "grid",
+            "stat_energy_from": "sensor.inverter_import",
+            "stat_energy_to": "sensor.inverter_export",
+            "entity_energy_price": "sensor.price",
+            "entity_energy_price_export": "sensor.price",
+            "stat_compensation": "sensor.cost",
+        }
+    )
+    prices = (await _read(await home.add(sim))).prices
+    assert (prices.buy, prices.sell) == pytest.approx((0.41, 0.25))
+
+
+async def test_a_failing_database_is_logged_once_and_costs_nothing(
+    past, home, sim, monkeypatch, caplog
+):
+    await past.prefer(await past.battery())
+    steward = await home.add(sim)
+    await _read(steward)
+
+    def fail(*_, **__):
+        raise OperationalError("SELECT", (), Exception("database is locked"))
+
+    monkeypatch.setattr(statistics, "get_metadata", fail)
+    for _ in range(2):
+        await _read(steward, HOUR)
+    assert _measures(steward, KWH)
+    assert caplog.text.count("Cannot read the long-term statistics") == 1
+
+
+async def test_polls_alone_give_a_capacity_that_survives_a_restart(home, sim):
+    sim.bank.soc = 90
+    steward = await home.add(sim, {"poll_interval": 100})
+    assert steward["measured_capacity"] == "unknown"
+    sim.bank.demand = 5000
+    await steward.poll(34, seconds=290)
+    delivered = 5000 * 34 * 290 / HOUR / 1000
+    assert _measures(steward, 100 * delivered / (90 - sim.bank.soc))
+
+    measured = steward["measured_capacity"]
+    await home.restart()
+    assert steward["measured_capacity"] == measured
+    await home.hass.config_entries.async_remove(steward.entry.entry_id)
+    assert not [key for key in home.storage if "discharges" in key]
+
+
+def test_the_first_stored_format_opens_whole():
+    file = Path(__file__).parents[1] / "fixtures" / "discharges_v1.json"
+    data = json.loads(file.read_text())["data"]
+    del data["revision"]
+    assert to_dict(from_dict(Discharges, data)) == data
+    data["pieces"][0]["points"] = 0
+    with pytest.raises(ValueError, match="without a fall"):
+        from_dict(Discharges, data)
