@@ -130,6 +130,11 @@ class Outlook:
             scenarios.append(asked)
         return scenarios
 
+    def daily_load(self, today: int) -> float:
+        """Give the house's kWh on a mean recent day, or 0 if that is not on record."""
+        days = [] if self.battery_only else self._recent_days(today)
+        return sum(flow.load for day in days for flow in day) / (len(days) or 1)
+
     def is_dull(self, today: int, hour: int, least: float) -> bool:
         """Say whether the sun before this hour fell well short, and by `least` kWh."""
         seen = [at for at in range(hour - today) if today + at in self.flows]

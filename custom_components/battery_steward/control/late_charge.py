@@ -5,9 +5,9 @@ full it has to be by then to spare the grid. The plan is the one that saves the 
 hours at a high SOC, less a price for the energy that it would lose.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate
+from itertools import accumulate, islice
 
 from ..battery.outlook import Outlook, midnight
 from ..battery.units import HOUR
@@ -16,11 +16,13 @@ EFFICIENCY = 0.95
 """Each way."""
 
 # Savings are in points of SOC times hours, and losses in points of SOC.
-_LOSS_PRICE_BY_DAY = 15
-_LOSS_PRICE_OVERNIGHT = 80
+_LOSS_PRICE_BY_DAY = 14
+_LOSS_PRICE_OVERNIGHT = 35
 _HOURS_OVERNIGHT = 16
+# A battery's size, in days of the house's load.
+_SMALLEST_SIZE, _LARGEST_SIZE = 0.5, 1.5
 _LEAST_SAVING = 10
-_MARGIN = 5
+_MARGIN = 2
 _STEP = 5
 _FIRST_HOUR = 5
 _LAST_HOUR = 16
@@ -113,12 +115,16 @@ def _plan(
     ceiling = max(top, morning.usual)
     lows = [earlier.low] if earlier else range(morning.lowest, ceiling, _STEP)
     waits = max(today + _LAST_HOUR - hour, 0)
+    # A point of a large battery is a larger share of what the house uses.
+    load = outlook.daily_load(today) or 24 * morning.usual_load
+    size = morning.capacity / max(load, morning.capacity / _LARGEST_SIZE)
+    price = _LOSS_PRICE_BY_DAY * max(size, _SMALLEST_SIZE)
     saving, low, hours = max(
         (
-            (saving / len(days), low, hours)
+            (saving, low, hours)
             for low in lows
             for hours, saving in enumerate(
-                _savings(days, low, ceiling, morning.soc, waits)
+                islice(_savings(days, low, ceiling, morning.soc, price), waits + 1)
             )
         ),
         default=(0, ceiling, 0),
@@ -171,15 +177,18 @@ def _top(days: Sequence[_Course], morning: Morning) -> int:
 
 
 def _savings(
-    days: Sequence[_Course], low: int, ceiling: int, soc: float, hours: int
-) -> list[float]:
-    """Give what holding `low` is worth over all scenarios, for 0 to `hours` hours."""
-    held, totals = max(low, soc), [0.0] * (hours + 1)
-    for socs, useful in days:
-        saved = 0.0
-        for hour in range(hours):
-            if socs[hour] > held:
-                saved += max(min(socs[hour], ceiling) - held, 0)
-            lost = min(useful[hour], ceiling) - low if useful[hour] > low else 0
-            totals[hour + 1] += saved - _LOSS_PRICE_BY_DAY * lost
-    return totals
+    days: Sequence[_Course], low: int, ceiling: int, soc: float, price: float
+) -> Iterator[float]:
+    """Give what holding `low` is worth on a mean day, for 0, 1, 2 ... hours.
+
+    It ends where most days would no longer be ready for the evening.
+    """
+    held, saved = max(low, soc), 0.0
+    yield 0
+    for hour in range(len(days[0][0])):
+        tops = [min(socs[hour], ceiling) for socs, _ in days]
+        saved += sum(top - held for top in tops if top > held)
+        losses = [min(u[hour], ceiling) - low for _, u in days if u[hour] > low]
+        if len(losses) > len(days) / 2:
+            return
+        yield (saved - price * sum(losses)) / len(days)
