@@ -11,7 +11,6 @@ from homeassistant.util.file import WriteError
 from hypothesis import HealthCheck, settings
 
 from custom_components.battery_steward.control import steps
-from custom_components.battery_steward.sources import entity_controls
 from tests.loop_time import jumping_time
 from tests.rig import Clock, Home
 from tools.simulator import Simulator, SunSpecUnit, still_bank
@@ -64,7 +63,6 @@ async def home(
     """Give a Home Assistant that can have banks added, and simulators to serve them."""
     hass.config.config_dir = str(tmp_path)
     monkeypatch.setattr(steps, "READ_BACK_PAUSES", (0, 0))
-    monkeypatch.setattr(entity_controls, "SECONDS_TO_SHOW", 0.05)
     async with AsyncExitStack() as simulators:
         home = Home(hass, hass_storage, clock, simulators)
         yield home

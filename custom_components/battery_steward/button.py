@@ -1,4 +1,4 @@
-"""A full charge, now."""
+"""The button that starts a full charge."""
 
 from typing import override
 
@@ -24,7 +24,7 @@ async def async_setup_entry(
 
 
 class FullChargeButton(CareEntity, ButtonEntity):
-    """Lifts the ceiling until every module has been full for a while."""
+    """A button that lifts the ceiling until every module has been full for a while."""
 
     @override
     async def async_press(self) -> None:

@@ -24,6 +24,10 @@ FORMER_NAMES = {
     "control.journal.Loan": "control.journal.Override",
     "control.journal.Records": "control.journal.JournalData",
     "control.planner.Planner": "control.planner.CeilingPlanner",
+    "control.restore.restore": "control.writer.GuardedWriter.restore_override",
+    "control.steps.write_and_read_back": (
+        "control.writer.GuardedWriter.write_and_read_back"
+    ),
     "control.writer.Door": "control.writer.GuardedWriter",
     "control.writer.GuardedWriter.loans": "control.writer.GuardedWriter.overrides",
     "control.writer.GuardedWriter.owe": "control.writer.GuardedWriter.mark_for_restore",

@@ -1,8 +1,8 @@
 """The coordinator, which polls one bank and runs each step on the snapshot."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager
+from collections.abc import AsyncIterator, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager, suppress
 from dataclasses import replace
 from datetime import timedelta
 from typing import override
@@ -12,10 +12,12 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
 from .battery.ageing import AgeingTable
+from .battery.power_sign import PowerSignCheck
 from .battery.snapshot import Bank
 from .const import LOGGER
+from .control.ceiling import is_ceiling
 from .control.controller import CeilingController
-from .devices.limit import LimitKind
+from .devices.limit import Limit, LimitKind
 from .errors import StewardError
 from .helpers import as_error, timestamp
 from .runtime.analysis import Analysis
@@ -23,11 +25,23 @@ from .runtime.balancing import Balancer
 from .runtime.context import ContextReader
 from .runtime.control_issues import control_issues
 from .runtime.events import EventEmitter
-from .runtime.issues import BankIssues
+from .runtime.issues import BankIssues, Issue
 from .runtime.poll import Poll
 from .sources.bank import BankSource
 from .storage.bank_state import BankStore
 from .storage.options import Options
+
+# A gate without effect has to be given back within five minutes.
+_LONGEST_INTERVAL_UNDER_A_GATE = 30
+
+
+@contextmanager
+def _logging_exceptions() -> Iterator[None]:
+    """Log an exception in a side task, so that it cannot stop a restore."""
+    try:
+        yield
+    except Exception:  # noqa: BLE001
+        LOGGER.exception("Unexpected error")
 
 
 class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
@@ -58,51 +72,115 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
         self.stopped = False
         self.balancer = Balancer(hass, entry, options, source, care, self)
         self.on_module_removed: list[Callable[[str], None]] = [analysis.remove_module]
-        self._poll_interval = options.poll_interval
+        self._options = options
         self._source, self._store, self._analysis = source, store, analysis
         self._context_reader, self._care, self._writer = context, care, care.door
         self._events = EventEmitter(hass, entry)
         self._issues = BankIssues(hass, entry)
         self._writing = asyncio.Lock()
+        self._sign = PowerSignCheck()
+        self._verdict_is_near = False
 
     @override
     async def _async_update_data(self) -> Poll:
+        try:
+            poll = await self._async_poll()
+        except Exception:
+            await self._async_fail_safe()
+            raise
+        self._care.suspend_gates(suspended=False)
+        if isinstance(poll, Poll):
+            return poll
+        self._update_listeners_again()
+        raise as_error(UpdateFailed, poll) from poll
+
+    async def _async_poll(self) -> Poll | StewardError:
+        """Read the bank and act on it. Give the result, or why it was not read."""
+        await self._async_refresh_before_verdict()
         try:
             bank = await self._source.read(timestamp())
         except StewardError as error:
             self.failure = error
             self._analysis.lost()
             await self._async_control(None)
-            if not self.last_update_success:
-                # The base class tells nobody of a second failure in a row.
-                self.async_update_listeners()
-            raise as_error(UpdateFailed, error) from error
+            return error
         self.failure = None
+        self._sign.observe(bank)
         balancer = self.balancer
         poll = await self._analysis.async_update(bank, timestamp(), balancer.ceiling)
         await self._async_control(bank)
         if balancer.active and balancer.balance:
-            return Poll(bank, replace(poll.advice, balance=balancer.balance))
+            return replace(poll, advice=replace(poll.advice, balance=balancer.balance))
         return poll
+
+    async def _async_refresh_before_verdict(self) -> None:
+        """Ask once for fresh states, since a stale power would condemn a good gate."""
+        asked, self._verdict_is_near = (
+            self._verdict_is_near,
+            self._care.wants_fresh_readings,
+        )
+        if self._verdict_is_near and not asked:
+            await self._source.async_refresh_entities()
+
+    async def _async_fail_safe(self) -> None:
+        """Open the gates after an exception. The base class logs that exception."""
+        self.failure = StewardError("poll_failed")
+        self._care.suspend_gates(suspended=True)
+        async with self._writing:
+            if self.stopped:
+                return
+            with suppress(Exception):
+                self._update_limits()
+            await self._care.open_gates(timestamp())
+            with suppress(Exception):
+                await self.balancer.poll(None, timestamp())
+            with suppress(Exception):
+                await self._async_save_and_report()
+        self._update_listeners_again()
+
+    def _update_listeners_again(self) -> None:
+        """Tell of a second failure in a row, which the base class does not."""
+        if not self.last_update_success:
+            self.async_update_listeners()
 
     async def _async_control(self, bank: Bank | None) -> None:
         async with self._writing:
             if self.stopped:
                 return
             context = self._context_reader.read(bank)
-            limits = self._source.update_limits()
-            self._writer.follow(limits)
-            await self._care.poll(bank, limits, context)
+            await self._care.poll(bank, self._update_limits(), context)
             await self.balancer.poll(bank, context.now)
             await self._async_save_and_report()
-        lapses = [limit.lapses_after / 4 for limit in limits if limit.lapses_after]
-        self.update_interval = timedelta(seconds=min([self._poll_interval, *lapses]))
+        self.update_interval = self._interval
+
+    def _update_limits(self) -> list[Limit]:
+        """Describe the limits afresh, since an entity's range and unit can change."""
+        self._writer.mark_for_restore(self._source.is_superseded)
+        limits = self._source.update_limits(self._writer.overrides)
+        self._writer.follow(limits)
+        self._care.limits = list(filter(is_ceiling, limits))
+        return limits
+
+    @property
+    def _interval(self) -> timedelta:
+        """Give the owner's poll interval, or the shorter one that a limit calls for."""
+        seconds = [self._options.poll_interval]
+        for limit in self._source.limits:
+            if limit.lapses_after and (
+                is_ceiling(limit) or self._options.balancing_enabled
+            ):
+                seconds.append(limit.lapses_after / 4)
+            if limit.kind is LimitKind.GATE and limit.key in self._writer.overrides:
+                seconds.append(_LONGEST_INTERVAL_UNDER_A_GATE)
+        return timedelta(seconds=min(seconds))
 
     async def _async_save_and_report(self) -> None:
         await self._writer.journal.try_to_save()
         await self._store.save_if_due(timestamp())
         self._events.fire_changes(self._care)
         issues = list(control_issues(self._care, self.failure))
+        if self._sign.is_wrong and not self._source.over_modbus:
+            issues.append(Issue("wrong_sign", fixable=True))
         if bank := self._care.bank or (self.data and self.data.bank):
             issues += self._analysis.issues(bank)
         self._issues.show(issues)
@@ -125,15 +203,24 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
     @asynccontextmanager
     async def command(self) -> AsyncIterator[tuple[CeilingController, float]]:
         """Give the controller and the time to an action or entity, between polls."""
+        if self._care.doubts_soc:
+            await self.async_refresh()
         async with self._writing:
             if self.stopped:
                 raise StewardError("stopping")
             self._writer.journal.insist()
+            with _logging_exceptions():
+                self._update_limits()
             try:
                 yield self._care, timestamp()
             finally:
-                await self._async_save_and_report()
-                self.async_update_listeners()
+                with _logging_exceptions():
+                    await self._async_save_and_report()
+                with _logging_exceptions():
+                    self.async_update_listeners()
+                if (interval := self._interval) != self.update_interval:
+                    self.update_interval = interval
+                    self._schedule_refresh()
 
     async def async_use_table(self, table: AgeingTable) -> None:
         """Decide by another ageing table from now on."""
@@ -153,12 +240,18 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
                 lambda held: everything or held.kind is not LimitKind.SOC
             )
             await self._writer.journal.try_to_save()
-            await self._store.save()
-            await asyncio.gather(
+            with _logging_exceptions():
+                self._update_limits()
+            with _logging_exceptions():
+                await self._store.save()
+            outcomes = await asyncio.gather(
                 self._care.restore_owed(timestamp()),
                 self.balancer.stop(),
                 self._analysis.async_stop(),
+                return_exceptions=True,
             )
+            for error in filter(None, outcomes):
+                LOGGER.error("Unexpected error while stopping", exc_info=error)
 
     @callback
     def remove_module(self, module_id: str) -> bool:

@@ -13,6 +13,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .battery.storage_target import whole_percent
+from .control.controller import finite
 from .entity import CareEntity
 from .models import StewardConfigEntry
 
@@ -52,12 +53,17 @@ async def async_setup_entry(
 
 
 class RequiredEnergy(CareEntity, NumberEntity):
-    """What the battery has to be able to deliver."""
+    """The energy that the battery has to be able to deliver."""
 
     @property
     @override
     def native_value(self) -> float | None:
         return self.runtime.care.planner.required_energy
+
+    @property
+    @override
+    def extra_state_attributes(self) -> dict[str, str]:
+        return {"source": self.runtime.care.planner.required_energy_source}
 
     @property
     @override
@@ -74,13 +80,12 @@ class RequiredEnergy(CareEntity, NumberEntity):
 
 
 class SocCeiling(CareEntity, NumberEntity):
-    """Shows the ceiling in force. Setting it holds that one, in manual mode."""
+    """The ceiling in force. Setting it holds that one, in manual mode."""
 
     @property
     @override
     def native_value(self) -> float | None:
-        care = self.runtime.care
-        return care.planner.ceiling or care.held.actual
+        return self.runtime.care.held.actual
 
     @property
     @override
@@ -97,4 +102,4 @@ class SocCeiling(CareEntity, NumberEntity):
         async with self.command() as (care, now):
             if failure := self.coordinator.failure:
                 raise failure
-            await care.apply(whole_percent(value), now, exact=True)
+            await care.apply(whole_percent(finite(value)), now, exact=True)

@@ -27,7 +27,7 @@ async def async_setup_entry(
 
 
 class CareModeSelect(CareEntity, SelectEntity):
-    """Chooses how the ceiling is decided."""
+    """The choice of how the ceiling is decided."""
 
     @property
     @override

@@ -1,22 +1,37 @@
-"""Hold a battery at an SOC, with its SOC register, a gate, or both."""
+"""The holding of an SOC, with an SOC limit, a gate, or both."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from ..battery.snapshot import Bank
-from ..battery.storage_target import DEFAULT_HIGHEST_LIMIT, DEFAULT_LOWEST_LIMIT
 from ..devices.limit import Limit, LimitKind
-from ..errors import BadRequestError, StewardError
+from ..errors import StewardError
 from .failures import OverriddenError
-from .journal import Override
+from .journal import Fault
+from .judge import Judge, readings_at
+from .override import Override, WriteState
+from .reach import (
+    DEFAULT_HYSTERESIS,
+    CeilingRules,
+    ConverterPlan,
+    check_reach,
+    plans_for,
+)
 from .restore import Restored
 from .steps import believable, same
 from .writer import GuardedWriter
 
-DEFAULT_HYSTERESIS = 5
+__all__ = [
+    "DEFAULT_HYSTERESIS",
+    "Ceiling",
+    "CeilingRules",
+    "CeilingStatus",
+    "Mechanism",
+    "check_reach",
+    "is_ceiling",
+]
 
 # One garbled reply is not worth the two writes of opening and closing again.
 _POLLS_TO_LOSE_SOC = 2
@@ -24,25 +39,15 @@ _POLLS_BETWEEN_LOOKS = 3
 
 
 class Mechanism(StrEnum):
-    """What stops the charge."""
+    """The kind of limit that stops the charge."""
 
     SOC_LIMIT = "soc_limit"
     GATE = "gate"
 
 
 @dataclass(frozen=True, kw_only=True)
-class CeilingRules:
-    """What the owner allows."""
-
-    lowest: int = DEFAULT_LOWEST_LIMIT
-    highest: int = DEFAULT_HIGHEST_LIMIT
-    gate: bool = False
-    hysteresis: float = DEFAULT_HYSTERESIS
-
-
-@dataclass(frozen=True, kw_only=True)
 class CeilingStatus:
-    """How things stand after a poll."""
+    """The state of a bank's limits after a poll."""
 
     requested: float | None = None
     """The ceiling that was aimed at, once the device's range is allowed for."""
@@ -53,15 +58,12 @@ class CeilingStatus:
     gate_closed: bool = False
     restored: tuple[Restored, ...] = ()
     problems: tuple[StewardError, ...] = ()
-
-
-@dataclass(frozen=True)
-class _Plan:
-    """How one converter is to hold a target."""
-
-    register: Limit | None
-    value: float | None
-    gate: Limit | None
+    pending: bool = False
+    """Whether a write has yet to show."""
+    unproven: bool = False
+    """Whether the battery has yet to show that the gate works."""
+    faulty_gates: tuple[tuple[Limit, Fault], ...] = ()
+    """The gates that were given back, because of what the battery did under them."""
 
 
 def is_ceiling(loan: Override | Limit) -> bool:
@@ -69,67 +71,31 @@ def is_ceiling(loan: Override | Limit) -> bool:
     return loan.kind in (LimitKind.SOC, LimitKind.GATE)
 
 
-def _register_value(limit: Limit, target: float, rules: CeilingRules) -> float | None:
-    """Give the nearest value, upwards, that both the device and the owner allow."""
-    steps = math.ceil(round(max(target - limit.minimum, 0) / limit.step, 6))
-    value = min(limit.minimum + steps * limit.step, limit.maximum)
-    highest = max(rules.highest, target)
-    if value > highest:
-        value -= limit.step
-    allowed = max(rules.lowest, limit.minimum) <= value <= highest
-    return round(value, 6) if allowed else None
-
-
-def _plans(limits: Iterable[Limit], target: float, rules: CeilingRules) -> list[_Plan]:
-    converters: dict[str | None, dict[LimitKind, Limit]] = {}
-    for limit in limits:
-        converters.setdefault(limit.module, {})[limit.kind] = limit
-    plans = []
-    for kinds in converters.values():
-        register, gate = kinds.get(LimitKind.SOC), kinds.get(LimitKind.GATE)
-        value = _register_value(register, target, rules) if register else None
-        reached = register and value is not None and value - target < register.step
-        needed = rules.gate and target < 100 and not reached
-        plans.append(_Plan(register, value, gate if needed else None))
-    return plans
-
-
-def check_reach(
-    limits: Sequence[Limit], target: float, rules: CeilingRules, *, exact: bool
-) -> None:
-    """Raise unless the limits can hold a target or, if not `exact`, come near it."""
-    if not limits:
-        raise BadRequestError("no_charge_limit")
-    for plan in _plans(limits, target, rules):
-        if plan.gate or (target >= 100 and plan.value is None):
-            continue
-        if plan.register is None:
-            raise BadRequestError("gate_not_enabled")
-        low, high = plan.register.minimum, plan.register.maximum
-        if plan.value is None or (exact and not low <= target <= high):
-            raise BadRequestError(
-                "outside_device_range", value=target, low=low, high=high
-            )
-
-
 def _soc_at(limit: Limit, bank: Bank | None) -> float | None:
-    if bank is None:
-        return None
-    for module in bank.modules:
-        if module.address == limit.module:
-            return module.soc
-    return bank.soc
+    return readings_at(limit, bank).soc if bank else None
 
 
 @dataclass
 class Ceiling:
-    """Brings the limits into line with a target, once a poll."""
+    """The step of each poll that brings a bank's limits into line with a target."""
 
     door: GuardedWriter
     rules: CeilingRules
+    reserve: int = 0
+    """The SOC under which nothing may stop the charge."""
+    gates_suspended: bool = False
     _registers: dict[str, float | None] = field(default_factory=dict)
     _polls_without_soc: dict[str, int] = field(default_factory=dict)
     _polls: int = 0
+    _failing: set[str] = field(default_factory=set)
+
+    def __post_init__(self) -> None:
+        self.judge = Judge(self.door)
+
+    @property
+    def bounds(self) -> CeilingRules:
+        """Give the rules, with the reserve as part of the lowest limit."""
+        return replace(self.rules, lowest=max(self.rules.lowest, self.reserve))
 
     async def hold(
         self,
@@ -140,50 +106,74 @@ class Ceiling:
         *,
         insist: bool = False,
     ) -> CeilingStatus:
-        """Hold a target, or none. `insist` is for what the owner has just ordered."""
+        """Hold a target, or none. `insist` is for a command of the owner's."""
         self._polls += 1
+        self._give_up_unreachable_gates(limits)
+        self.door.journal.prune(now)
         for limit in limits:
             with suppress(StewardError):
                 await self.door.look_back(limit, now)
-        plans = [] if target is None else _plans(limits, target, self.rules)
-        wanted = self._wanted(plans, bank, target or 0)
-        self._give_up_unreachable_gates(limits)
-        problems: list[StewardError] = []
-        for limit in limits:
+            lost = self._polls_without_soc.get(limit.key, 0) + 1
+            self._polls_without_soc[limit.key] = lost * (_soc_at(limit, bank) is None)
             if insist:
-                self.door.journal.records.misses.pop(limit.key, None)
-            # Without an SOC the data is not to be trusted, so things stay as they are.
-            if limit.key in wanted and _soc_at(limit, bank) is not None:
-                try:
-                    await self._keep(limit, wanted[limit.key], now, insist=insist)
-                except OverriddenError as error:
-                    problems, plans, wanted = [error], [], {}
-                    break
-                except StewardError as error:
-                    problems.append(error)
-                    await self._look(limit)
-        restored = await self.restore(
-            [limit for limit in limits if limit.key not in wanted],
-            now,
-            problems,
-            insist=insist,
+                self.door.misses.by_key.pop(limit.key, None)
+                if limit.kind is LimitKind.GATE or target is None:
+                    self.judge.clear(limit)
+        status = await self._align(limits, bank, target, now, insist=insist)
+        if bank and self.judge.observe(limits, bank, now, self._failing):
+            status = await self._align(limits, bank, target, now, insist=False)
+            self.judge.observe(limits, bank, now, self._failing)
+        gates = [limit for limit in limits if limit.kind is LimitKind.GATE]
+        charging = any(map(self.judge.is_charging, gates))
+        return replace(
+            status,
+            gate_closed=status.gate_closed and not charging,
+            unproven=charging or any(map(self.judge.is_testing, gates)),
         )
-        if bank is not None:
-            for limit in limits:
-                due = insist or self._polls % _POLLS_BETWEEN_LOOKS == 1
-                if due and not self.door.held(limit):
-                    await self._look(limit)
-        return self._report(limits, plans, target, restored, problems)
+
+    async def _align(
+        self,
+        limits: Sequence[Limit],
+        bank: Bank | None,
+        target: float | None,
+        now: float,
+        *,
+        insist: bool,
+    ) -> CeilingStatus:
+        plans, faulty = [], []
+        if target is not None:
+            for plan in plans_for(limits, target, self.bounds, self.judge.fault):
+                if plan.gate and (fault := self.judge.fault(plan.gate)):
+                    faulty.append((plan.gate, fault))
+                    plans.append(replace(plan, gate=None))
+                else:
+                    plans.append(plan)
+        wanted = self._wanted(plans, bank, target or 0)
+        problems: list[StewardError] = []
+        # Without an SOC the data is not to be trusted, so things stay as they are.
+        usable = [x for x in limits if x.key in wanted and _soc_at(x, bank) is not None]
+        try:
+            await self._keep_all(usable, wanted, now, problems, insist=insist)
+        except OverriddenError as error:
+            problems, plans, wanted = [error], [], {}
+        unused = [x for x in limits if x.key not in wanted or not self.door.held(x)]
+        restored = await self.restore(unused, now, problems, insist=insist)
+        due = insist or self._polls % _POLLS_BETWEEN_LOOKS == 1
+        for limit in limits:
+            if bank and (due or limit.lag) and not self.door.held(limit):
+                await self._look(limit)
+        status = self._report(limits, plans, target, problems)
+        return replace(status, restored=tuple(restored), faulty_gates=tuple(faulty))
 
     def _give_up_unreachable_gates(self, limits: Sequence[Limit]) -> None:
         """After a crash, a gate can be closed on a device that gives us no battery."""
         if self._polls >= _POLLS_TO_LOSE_SOC:
             known = {limit.key for limit in limits}
-            for key, loan in self.door.overrides.items():
-                loan.owed |= loan.kind is LimitKind.GATE and key not in known
+            for key, held in self.door.overrides.items():
+                held.owed |= held.kind is LimitKind.GATE and key not in known
 
     def _wanted(
-        self, plans: Sequence[_Plan], bank: Bank | None, target: float
+        self, plans: Sequence[ConverterPlan], bank: Bank | None, target: float
     ) -> dict[str, float]:
         wanted = {}
         for plan in plans:
@@ -195,28 +185,70 @@ class Ceiling:
 
     def _is_to_be_closed(self, gate: Limit, bank: Bank | None, target: float) -> bool:
         soc, closed = _soc_at(gate, bank), self.door.held(gate) is not None
-        lost = 0 if soc is not None else self._polls_without_soc.get(gate.key, 0) + 1
-        self._polls_without_soc[gate.key] = lost
+        if self.gates_suspended or self.judge.is_testing(gate):
+            return False
         if soc is None:
-            return closed and lost < _POLLS_TO_LOSE_SOC
-        return soc >= target or (closed and soc > target - self.rules.hysteresis)
+            return closed and self._polls_without_soc[gate.key] < _POLLS_TO_LOSE_SOC
+        stays = closed and soc > target - self.rules.hysteresis and soc >= self.reserve
+        return soc >= target or stays
+
+    async def _keep_all(
+        self,
+        limits: Sequence[Limit],
+        wanted: Mapping[str, float],
+        now: float,
+        problems: list[StewardError],
+        *,
+        insist: bool,
+    ) -> None:
+        """Write and watch limits. Of those that are new, all are taken or none."""
+        writer = self.door
+
+        def is_refused(limit: Limit) -> bool:
+            # The gate stands in for an SOC limit that has been found not to work.
+            return limit.key in writer.misses.by_key and not self.judge.fault(limit)
+
+        self._failing.clear()
+        new = [limit for limit in limits if not writer.held(limit)]
+        for limit in sorted(limits, key=is_refused, reverse=True):
+            if limit in new and any(map(is_refused, limits)) and not is_refused(limit):
+                continue
+            try:
+                await self._keep(limit, wanted[limit.key], now, insist=insist)
+            except OverriddenError:
+                raise
+            except StewardError as error:
+                problems.append(error)
+                self._failing.add(limit.key)
+                await self._look(limit)
+                held = writer.held(limit)
+                # A low limit must not stay for want of a write: it is restored.
+                spent = error.key == "budget_spent" and not insist
+                if held and spent and wanted[limit.key] > held.limit.wanted:
+                    held.owed = True
+        if any(map(is_refused, limits)):
+            for limit in new:
+                if (held := writer.held(limit)) and not is_refused(limit):
+                    held.owed = True
 
     async def _keep(
         self, limit: Limit, value: float, now: float, *, insist: bool
     ) -> None:
-        loan = self.door.held(limit)
-        if loan and not insist:
-            self._registers[limit.key] = await self.door.watch(limit, now)
-            if same(limit, loan.limit.wanted, value):
+        writer = self.door
+        if (held := writer.held(limit)) and not insist:
+            self._registers[limit.key] = await writer.watch(limit, now)
+            if same(limit, held.limit.wanted, value) or writer.is_in_doubt(limit):
                 return
         try:
-            await self.door.write(limit, value, now)
+            await writer.write(limit, value, now)
         except OverriddenError:
             if not insist:
                 raise
-            # The order is newer than that change, which becomes the value to restore.
-            await self.door.write(limit, value, now)
+            # The command is newer than that change, which becomes the value to restore.
+            await writer.write(limit, value, now)
         self._registers[limit.key] = value
+        if writer.state_of(limit) is WriteState.PENDING:
+            await self._look(limit)
 
     async def restore(
         self,
@@ -251,16 +283,11 @@ class Ceiling:
     def _report(
         self,
         limits: Sequence[Limit],
-        plans: Sequence[_Plan],
+        plans: Sequence[ConverterPlan],
         target: float | None,
-        restored: Sequence[Restored],
         problems: Sequence[StewardError],
     ) -> CeilingStatus:
-        read = [
-            self._registers.get(limit.key)
-            for limit in limits
-            if limit.kind is LimitKind.SOC
-        ]
+        read = [self._registers.get(x.key) for x in limits if x.kind is LimitKind.SOC]
         known = [value for value in read if value is not None]
         register = max(known) if known and len(known) == len(read) else None
         stops = [target if plan.gate else plan.value for plan in plans]
@@ -269,15 +296,19 @@ class Ceiling:
         mechanism = Mechanism.GATE if gates else None
         if not gates and any(stops):
             mechanism = Mechanism.SOC_LIMIT
+        states = {limit.key: self.door.state_of(limit) for limit in limits}
+        gate_states = {states[gate.key] for gate in gates}
+        gates_work = not problems and gate_states <= {None, WriteState.CONFIRMED}
         actual = register if read or not limits else 100
-        if gates and not problems:
-            actual = requested
+        restoring = any(
+            held.owed and not held.is_overdue for held in self.door.overrides.values()
+        )
         return CeilingStatus(
             requested=requested if mechanism else None,
-            actual=actual,
+            actual=requested if gates and gates_work else actual,
             register=register,
             mechanism=mechanism,
-            gate_closed=not problems and any(self.door.held(gate) for gate in gates),
-            restored=tuple(restored),
+            gate_closed=gates_work and WriteState.CONFIRMED in gate_states,
             problems=tuple(problems),
+            pending=restoring or WriteState.PENDING in states.values(),
         )

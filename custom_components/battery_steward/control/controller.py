@@ -1,27 +1,35 @@
-"""Looks after one bank: plans a ceiling, holds it, and says how that is going."""
+"""The controller that decides on one bank's ceiling, holds it, and reports on it."""
 
+import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from ..battery.overshoot import Overshoot
 from ..battery.snapshot import Bank
-from ..devices.limit import Limit
+from ..battery.soc_jumps import SocJumpFilter
+from ..devices.limit import LONGEST_LAG, Limit, LimitKind
 from ..errors import BadRequestError, StewardError
 from .care_state import CareMode, CareState, PollContext
 from .ceiling import Ceiling, CeilingStatus, check_reach, is_ceiling
 from .failures import NotTakenError, OverriddenError
 from .full_charge import FullChargeEvent
+from .judge import readings_at
+from .override import Override, WriteState
 from .planner import CeilingPlanner
+from .steps import same
 from .writer import GuardedWriter
 
 
 class CareStatus(StrEnum):
-    """What is happening."""
+    """The one thing about a ceiling that the owner most needs to know."""
 
     OBSERVING = "observing"
     HOLDING = "holding"
     GATE_CLOSED = "gate_closed"
+    PENDING = "pending"
     LIMITED_BY_DEVICE = "limited_by_device"
     LEARNING = "learning"
     NO_CEILING = "no_ceiling"
@@ -43,12 +51,14 @@ _STATUS_OF_PROBLEM = {
     "no_charge_limit": CareStatus.NO_LIMIT,
     "gate_not_enabled": CareStatus.NO_LIMIT,
     "outside_device_range": CareStatus.NO_LIMIT,
+    "reserve_above_limit": CareStatus.NO_LIMIT,
+    "discharge_blocked": CareStatus.NOT_HELD,
 }
 
 
 @dataclass
 class CeilingController:
-    """Decides on a ceiling at each poll and holds it. Calls must not overlap."""
+    """The decider and holder of a ceiling at each poll. Calls must not overlap."""
 
     door: GuardedWriter
     planner: CeilingPlanner
@@ -56,25 +66,61 @@ class CeilingController:
     held: CeilingStatus = field(default_factory=CeilingStatus)
     limits: Sequence[Limit] = ()
     bank: Bank | None = None
-    """None while the battery does not answer."""
+    """The last believed snapshot. None while the battery does not answer."""
+    doubts_soc: bool = False
+    """Whether the last poll had a jump of the SOC that has yet to be repeated."""
 
     def __post_init__(self) -> None:
         self._ceiling = Ceiling(self.door, self.planner.rules.ceiling)
         self._overshoot = Overshoot()
+        self._latest_soc: float | None = None
+        self._jumps: dict[str | None, SocJumpFilter] = defaultdict(SocJumpFilter)
+        self._interrupted: tuple[CareMode, Override, float] | None = None
 
     @property
     def state(self) -> CareState:
         """Give what has to be stored."""
         return self.planner.state
 
+    @property
+    def wants_fresh_readings(self) -> bool:
+        """Say whether a gate is about to be given up on readings that may be stale."""
+        return self._ceiling.judge.is_near_verdict
+
+    def suspend_gates(self, *, suspended: bool) -> None:
+        """Keep the gates open while polls go wrong, or allow them again."""
+        self._ceiling.gates_suspended = suspended
+
     async def poll(
         self, bank: Bank | None, limits: Sequence[Limit], moment: PollContext
     ) -> None:
-        """Act on one poll, a failed one too."""
-        self.bank, self.limits = bank, [limit for limit in limits if is_ceiling(limit)]
-        if bank and (event := self.planner.observe(bank, moment, self.held.requested)):
-            self.tell(event)
-        await self._hold(moment.now)
+        """Act on one poll, a failed one too. Any exception opens the gates."""
+        self.limits = [limit for limit in limits if is_ceiling(limit)]
+        try:
+            self._latest_soc = bank.soc if bank else None
+            self.doubts_soc = bank is not None and self._has_jumped(bank, moment.now)
+            if not self.doubts_soc:
+                self.bank, ceiling = bank, self.held.requested
+                if bank and (event := self.planner.observe(bank, moment, ceiling)):
+                    self.tell(event)
+            await self._resume_if_ours_is_back(moment.now)
+            await self._hold(moment.now)
+        except Exception:
+            await self.open_gates(moment.now)
+            raise
+
+    async def open_gates(self, now: float) -> None:
+        """Open every gate, without the planner, after a poll that went wrong."""
+        self.bank = None
+        self.held = replace(self.held, gate_closed=False)
+        self.door.mark_for_restore(lambda held: held.kind is LimitKind.GATE)
+        for limit in self.limits:
+            # The first fault is the one to report, and must not keep a gate closed.
+            with suppress(Exception):
+                await self.door.look_back(limit, now)
+            with suppress(Exception):
+                if not self.door.held(limit):
+                    await self._ceiling.restore([limit], now, [], insist=False)
 
     async def apply(self, target: int, now: float, *, exact: bool) -> CeilingStatus:
         """Hold a target from now on, or raise."""
@@ -83,13 +129,18 @@ class CeilingController:
             raise BadRequestError(
                 "outside_own_limits", value=target, low=rules.lowest, high=rules.highest
             )
-        self._check(target, exact=exact)
+        if self.bank is None or self.bank.soc is None:
+            raise StewardError("no_fresh_data")
+        reserve = self._ceiling.reserve = self.planner.reserve
+        if target < reserve:
+            raise BadRequestError("below_reserve", value=target, reserve=reserve)
+        check_reach(self.limits, target, self._ceiling.bounds, exact=exact)
         state = self.state
         before = state.mode, state.manual_target
         state.mode, state.manual_target = CareMode.MANUAL, target
         self._end_exceptions()
         try:
-            return await self._obey(now)
+            return await self._carry_out(now)
         except StewardError as error:
             # What may have reached the device stays ours to watch and to restore.
             if not (isinstance(error, NotTakenError) or self._is_journalled()):
@@ -105,12 +156,16 @@ class CeilingController:
         state.mode = mode
         if mode is CareMode.OBSERVE:
             self._end_exceptions()
-        self.planner.decide()
-        return await self._obey(now)
+            # A fault of the planner must not stand between the owner and their value.
+            with suppress(Exception):
+                self.planner.decide()
+        else:
+            self.planner.decide()
+        return await self._carry_out(now)
 
     async def set_required_energy(self, energy: float, now: float) -> None:
         """Decide again for a new need."""
-        self.state.required_energy = energy
+        self.state.required_energy = finite(energy)
         self.planner.decide()
         await self._hold(now)
 
@@ -120,42 +175,66 @@ class CeilingController:
             raise BadRequestError("no_ceiling_to_lift")
         self.state.full_charge.start(now)
         self.tell(FullChargeEvent.STARTED)
-        await self._obey(now)
+        await self._carry_out(now)
 
     async def lift(self, seconds: float, now: float) -> CeilingStatus:
         """Let the battery fill up for a while, and then go on as before."""
-        self.state.lifted_until = now + seconds if seconds else None
-        return await self._obey(now)
+        self.state.lifted_until = now + seconds if finite(seconds) else None
+        return await self._carry_out(now)
 
     async def try_again(self, now: float) -> None:
-        """Write again what did not take, because the owner says so."""
-        await self._obey(now)
+        """Write again what did not take or had no effect, because the owner says so."""
+        await self._carry_out(now)
 
     async def restore_owed(self, now: float) -> None:
         """Make a last attempt at what is owed, as before a stop."""
-        loans = self.door.overrides
-        owed = [lim for lim in self.limits if lim.key in loans and loans[lim.key].owed]
+        for limit in self.limits:
+            with suppress(StewardError):
+                await self.door.look_back(limit, now)
+        owed = [limit for limit in self.limits if not self.door.held(limit)]
         await self._ceiling.restore(owed, now, [], insist=True)
+
+    def _has_jumped(self, bank: Bank, now: float) -> bool:
+        socs = {limit.module: readings_at(limit, bank).soc for limit in self.limits}
+        believed = [
+            self._jumps[module].believes(soc, now)
+            for module, soc in (socs | {None: bank.soc}).items()
+        ]
+        return not all(believed)
+
+    async def _resume_if_ours_is_back(self, now: float) -> None:
+        """Go on in the earlier mode if the change that ended it was a false reading."""
+        if self._interrupted is None:
+            return
+        mode, ended, since = self._interrupted
+        if abs(now - since) > LONGEST_LAG or not self.state.overridden:
+            self._interrupted = None
+            return
+        for limit in self.limits:
+            with suppress(StewardError):
+                is_it = (limit.device, limit.kind) == (ended.device, ended.kind)
+                if is_it and same(
+                    limit, await limit.setting.read(), ended.limit.wanted
+                ):
+                    self.state.mode, self.state.overridden = mode, None
 
     def _end_exceptions(self) -> None:
         self.state.full_charge.cancel()
         self.state.lifted_until = None
 
-    def _check(self, target: int, *, exact: bool) -> None:
-        if self.bank is None or self.bank.soc is None:
-            raise StewardError("no_fresh_data")
-        check_reach(self.limits, target, self.planner.rules.ceiling, exact=exact)
-
     def _is_journalled(self) -> bool:
         """Say whether a write of the requested ceiling has begun."""
-        wanted = {loan.limit.wanted for loan in self.door.overrides.values()}
-        return self.held.requested in wanted
+        held = (held for held in self.door.overrides.values() if not held.owed)
+        return self.held.requested in {override.limit.wanted for override in held}
 
-    async def _obey(self, now: float) -> CeilingStatus:
+    async def _carry_out(self, now: float) -> CeilingStatus:
+        """Act on a command of the owner's, and raise its first problem."""
         self.state.overridden = None
         await self._hold(now, insist=True)
         problem = next(iter(self.held.problems), None)
-        if self.state.mode is CareMode.OBSERVE and self._owes:
+        # A restore that has gone as far as the range allows is no failure.
+        failed = self._overdue - {WriteState.CONFIRMED}
+        if self.state.mode is CareMode.OBSERVE and failed:
             if isinstance(problem, NotTakenError):
                 raise problem
             raise StewardError("restore_owed") from problem
@@ -164,34 +243,58 @@ class CeilingController:
         return self.held
 
     @property
-    def _owes(self) -> bool:
-        return any(
-            loan.owed for loan in self.door.overrides.values() if is_ceiling(loan)
-        )
+    def _overdue(self) -> set[WriteState | None]:
+        """Give the states of the restores that are owed and not on their way."""
+        overrides = filter(is_ceiling, self.door.overrides.values())
+        return {held.restore_state for held in overrides if held.is_overdue}
+
+    @property
+    def _target(self) -> int | None:
+        """Give the planner's ceiling, if one can be held above the reserve."""
+        if self.state.mode is CareMode.OBSERVE or self._reserve_is_too_high:
+            return None
+        return self.planner.ceiling
+
+    @property
+    def _reserve_is_too_high(self) -> bool:
+        return self._ceiling.reserve > self.planner.rules.ceiling.highest
 
     async def _hold(self, now: float, *, insist: bool = False) -> None:
-        target = self.planner.ceiling
-        if target is None:
+        if self.state.mode is not CareMode.OBSERVE:
+            self._ceiling.reserve = self.planner.reserve
+        if (target := self._target) is None:
             self.door.mark_for_restore(is_ceiling)
-        self.held = held = await self._ceiling.hold(
+        held = await self._ceiling.hold(
             self.limits, self.bank, target, now, insist=insist
         )
+        if held.mechanism is not self.held.mechanism:
+            self._overshoot = Overshoot()
+        self.held = held
         for problem in held.problems:
             if isinstance(problem, OverriddenError):
+                ended = problem.ended
+                self._interrupted = (
+                    None if ended is None else (self.state.mode, ended, now)
+                )
                 self.state.mode = CareMode.OBSERVE
                 self.state.overridden = problem.placeholders
                 self._end_exceptions()
-        confirmed = None if held.problems else held.requested
-        self._overshoot.observe(self.bank.soc if self.bank else None, confirmed)
+        confirmed = None if held.problems or held.pending else held.requested
+        self._overshoot.observe(self._latest_soc, confirmed)
 
     @property
     def problem(self) -> StewardError | None:
         """Give what keeps the ceiling from being held, if anything does."""
-        if (target := self.planner.ceiling) is not None and self.bank is not None:
-            try:
-                check_reach(
-                    self.limits, target, self.planner.rules.ceiling, exact=False
+        if self.state.mode is not CareMode.OBSERVE and self.bank is not None:
+            rules = self._ceiling.bounds
+            if self._reserve_is_too_high:
+                return BadRequestError(
+                    "reserve_above_limit", reserve=rules.lowest, high=rules.highest
                 )
+            try:
+                # Before there is a target, a usable limit is still called for.
+                target = self._target or min(rules.highest, 99)
+                check_reach(self.limits, target, rules, exact=False)
             except BadRequestError as error:
                 return error
         return next(iter(self.held.problems), None)
@@ -199,18 +302,25 @@ class CeilingController:
     @property
     def status(self) -> CareStatus:
         """Give the one thing that the owner most needs to know."""
-        if self._owes:
+        held = self.held
+        if self._overdue - {WriteState.CONFIRMED}:
             return CareStatus.RESTORE_OWED
         if self.state.mode is CareMode.OBSERVE:
-            overridden = self.state.overridden
-            return CareStatus.OVERRIDDEN if overridden else CareStatus.OBSERVING
+            return _first(
+                (self.state.overridden, CareStatus.OVERRIDDEN),
+                (self._overdue, CareStatus.RESTORE_OWED),
+                (held.pending, CareStatus.PENDING),
+                otherwise=CareStatus.OBSERVING,
+            )
         if self.bank is None or self.bank.soc is None:
             return CareStatus.NO_DATA
         if problem := self.problem:
             return _STATUS_OF_PROBLEM.get(problem.key, CareStatus.WRITE_FAILED)
-        planner, held = self.planner, self.held
-        target = planner.ceiling
-        candidates = (
+        planner, target = self.planner, self._target
+        return _first(
+            (self._overdue, CareStatus.RESTORE_OWED),
+            (held.faulty_gates, CareStatus.NOT_HELD),
+            (held.pending or held.unproven, CareStatus.PENDING),
             (planner.learning, CareStatus.LEARNING),
             (target is None, CareStatus.NO_CEILING),
             (self.state.full_charge.active, CareStatus.FULL_CHARGE),
@@ -218,8 +328,8 @@ class CeilingController:
             (self._overshoot.climbing, CareStatus.NOT_HELD),
             (held.gate_closed, CareStatus.GATE_CLOSED),
             (self._is_out_of_reach(target), CareStatus.LIMITED_BY_DEVICE),
+            otherwise=CareStatus.HOLDING,
         )
-        return next((s for applies, s in candidates if applies), CareStatus.HOLDING)
 
     def _is_out_of_reach(self, target: int | None) -> bool:
         requested = self.held.requested
@@ -228,3 +338,14 @@ class CeilingController:
         return requested > target and any(
             limit.minimum == requested for limit in self.limits
         )
+
+
+def finite(value: float) -> float:
+    """Give a number back, or raise if it is not finite."""
+    if not math.isfinite(value):
+        raise BadRequestError("not_finite")
+    return value
+
+
+def _first(*candidates: tuple[object, CareStatus], otherwise: CareStatus) -> CareStatus:
+    return next((status for applies, status in candidates if applies), otherwise)

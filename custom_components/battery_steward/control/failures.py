@@ -1,28 +1,34 @@
-"""The ways in which a write fails that need more than a message."""
+"""The failures of a write that carry more than a message."""
 
 from ..devices.limit import Limit
 from ..errors import StewardError
+from .override import Override
 
 
 class NotTakenError(StewardError):
-    """The device does not show what was written."""
+    """A write whose value the device does not show."""
 
-    def __init__(self, key: str, requested: float, actual: float | None) -> None:
+    def __init__(
+        self, key: str, requested: float | str, actual: float | str | None
+    ) -> None:
         super().__init__(
             key, requested=requested, actual="?" if actual is None else actual
         )
 
 
 class OverriddenError(StewardError):
-    """Somebody else has changed a limit that we held. Theirs stands."""
+    """Another's change to a limit that we held. That change stands."""
 
-    def __init__(self, requested: float, actual: float) -> None:
+    ended: Override | None = None
+    """The override, if it was its limit that changed and not one of its modes."""
+
+    def __init__(self, requested: float | str, actual: float | str) -> None:
         super().__init__("overridden", requested=requested, actual=actual)
 
 
 class OwnerValueNeededError(StewardError):
-    """The device's value blocks charging, so we do not know what to restore."""
+    """A limit found at a value that blocks charging, which is none to restore."""
 
     def __init__(self, limit: Limit, value: float) -> None:
-        super().__init__("owner_value_needed", value=value)
+        super().__init__("owner_value_needed", value=limit.options.get(value, value))
         self.limit = limit

@@ -1,4 +1,4 @@
-"""What we have changed and what we owe, kept on disk ahead of every write."""
+"""The journal of overrides and of the write budget, saved ahead of every write."""
 
 import asyncio
 from collections import defaultdict
@@ -6,59 +6,58 @@ from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import asdict, dataclass, field
+from enum import StrEnum
 from typing import Any
 
 from ..battery.units import DAY
 from ..devices.limit import LimitKind
 from ..errors import StewardError
+from .override import Change, Override
+from .recent import Recent
+
+__all__ = [
+    "Change",
+    "Fault",
+    "Journal",
+    "JournalData",
+    "Miss",
+    "Override",
+    "Verdict",
+    "Written",
+    "renamed",
+]
 
 _LOG_LENGTH = 50
 # Each failed save is logged at length, onto a disk that is probably full.
 _SAVES_SKIPPED_AFTER_FAILURE = 60
 
 
-@dataclass
-class Change:
-    """One setting that we have taken over."""
-
-    owner: float | None
-    """What comes back. None where there is nothing to bring back."""
-    wanted: float
-    ours: list[float]
-    """Every value that it may have by our doing."""
-
-
-@dataclass(kw_only=True)
-class Override:
-    """A limit that is ours for now, with the modes that it needs."""
-
-    entry_id: str
-    title: str
-    device: str
-    kind: LimitKind
-    origin: dict[str, Any]
-    changes: list[Change]
-    """In the order of writing."""
-    main: int
-    """Which of the changes is the limit itself."""
-    owed: bool = False
-    restore_attempts: int = 0
-    attempted_at: float = 0
-
-    @property
-    def limit(self) -> Change:
-        """Give the change to the limit itself."""
-        return self.changes[self.main]
-
-
 @dataclass(kw_only=True)
 class Miss:
-    """Writes that did not take, in a row."""
+    """A run of failed writes to one limit."""
 
     count: int
     at: float
     requested: float
     actual: float | None
+    unanswered: int = 0
+    """Writes that got no answer. They are tried again sooner than those in `count`."""
+
+
+class Fault(StrEnum):
+    """The way in which a limit fails to do its job."""
+
+    NO_EFFECT = "no_effect"
+    BLOCKS_DISCHARGE = "blocks_discharge"
+
+
+@dataclass
+class Verdict:
+    """A fault that the battery's behaviour has shown in a limit."""
+
+    fault: Fault
+    origin: dict[str, Any]
+    """How the limit was set up then."""
 
 
 @dataclass(kw_only=True)
@@ -83,10 +82,12 @@ class JournalData:
     """For each device, when its stored settings were written in the last 24 hours."""
     log: dict[str, list[Written]] = field(default_factory=dict)
     """For each config entry."""
+    recent: dict[str, Recent] = field(default_factory=dict)
+    verdicts: dict[str, Verdict] = field(default_factory=dict)
 
 
 class Journal:
-    """One for all banks, since a debt and a budget outlive their config entry."""
+    """The journal of all banks, since restores and budgets outlive an entry."""
 
     def __init__(
         self, records: JournalData, store: Callable[[dict[str, Any]], Awaitable[bool]]
@@ -100,7 +101,7 @@ class Journal:
         self._saves_to_skip = 0
 
     def insist(self) -> None:
-        """Try the disk at the next save even if it has just failed, as for an order."""
+        """Try the disk at the next save even if it has just failed."""
         self._saves_to_skip = 0
 
     async def save(self) -> None:
@@ -124,19 +125,25 @@ class Journal:
             await self.save()
 
     async def take(
-        self, key: str, loan: Override, stored_writes: int, now: float
+        self,
+        key: str,
+        loan: Override,
+        stored_writes: int,
+        now: float,
+        recent: Recent | None = None,
     ) -> None:
-        """Put a loan and its cost on disk. If that fails, neither has happened."""
+        """Save an override, its write's state and its cost: all of them, or none."""
         loans, spent = self.records.loans, self.records.spent
         earlier, times = loans.get(key), list(spent.get(loan.device, ()))
-        loans[key] = loan
+        last_write = self.records.recent.get(key, Recent())
+        loans[key], self.records.recent[key] = loan, recent or last_write
         self.spend(loan.device, stored_writes, now)
         try:
             await self.save()
         except StewardError:
             del loans[key]
             loans.update({key: earlier} if earlier else {})
-            spent[loan.device] = times
+            spent[loan.device], self.records.recent[key] = times, last_write
             raise
         self.records.declared.pop(key, None)
         self.note(
@@ -157,22 +164,54 @@ class Journal:
             self.spent(device, now)
             self.records.spent.setdefault(device, []).extend([now] * writes)
 
+    def refund(self, device: str, writes: int) -> None:
+        """Take back the last writes that were counted, since they were not made."""
+        times = self.records.spent.get(device, [])
+        del times[len(times) - writes :]
+
     def note(self, entry_id: str, written: Written) -> None:
         """Add to the short log that diagnostics show."""
         log = self.records.log.setdefault(entry_id, [])
         log[:] = [*log, written][-_LOG_LENGTH:]
 
     def mark_for_restore(self, chosen: Callable[[Override], bool]) -> None:
-        """Mark loans as due to be restored."""
+        """Mark overrides as due to be restored."""
         for loan in self.records.loans.values():
             loan.owed = loan.owed or chosen(loan)
 
-    def rename(self, old: str, new: str) -> None:
-        """Carry debts and budget over to the new id of an entity that is a limit."""
+    def prune(self, now: float) -> None:
+        """Drop what is known of limits that are neither held nor watched any more."""
         records = self.records
-        for key, loan in list(records.loans.items()):
-            if loan.device == old:
-                loan.device = loan.origin["entity_id"] = new
-                records.loans[new + key.removeprefix(old)] = records.loans.pop(key)
-        if old in records.spent:
-            records.spent[new] = records.spent.pop(old)
+        for key, recent in list(records.recent.items()):
+            watched = recent.returned and recent.age(now) < recent.kept_for + DAY
+            if not (watched or key in records.loans):
+                del records.recent[key]
+
+    def rename(self, old: str, new: str) -> None:
+        """Carry everything over to the new id of an entity."""
+        records = self.records
+        ended = [recent.returned for recent in records.recent.values()]
+        for loan in filter(None, [*records.loans.values(), *ended]):
+            loan.device = renamed(loan.device, old, new)
+            loan.origin = renamed(loan.origin, old, new)
+        for verdict in records.verdicts.values():
+            verdict.origin = renamed(verdict.origin, old, new)
+        tables: list[dict[str, Any]] = [
+            records.loans,
+            records.recent,
+            records.misses,
+            records.verdicts,
+            records.spent,
+        ]
+        for table in tables:
+            for key in [key for key in table if key.partition("/")[0] == old]:
+                table[new + key.removeprefix(old)] = table.pop(key)
+
+
+def renamed(value: Any, old: str, new: str) -> Any:
+    """Give stored data with one entity id in place of another, at any depth."""
+    if isinstance(value, dict):
+        return {key: renamed(item, old, new) for key, item in value.items()}
+    if isinstance(value, list):
+        return [renamed(item, old, new) for item in value]
+    return new if value == old else value

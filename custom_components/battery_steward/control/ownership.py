@@ -1,13 +1,25 @@
-"""Whose value a device shows: the owner's to keep, ours, or somebody else's."""
+"""The rules for whose value a setting shows: the owner's, ours or another's."""
 
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ..devices.limit import Limit, LimitKind, ModeStep
+from ..devices.limit import Limit, LimitKind, ModeStep, unit_factor
 from ..errors import StewardError
 from .failures import OverriddenError, OwnerValueNeededError
-from .journal import Change, Override
-from .steps import Values, among, believable, blocks_charging, differing, same
+from .override import Change, Override
+from .steps import (
+    Values,
+    among,
+    believable,
+    blocks_charging,
+    differing,
+    nearest_allowed,
+    same,
+    text_of,
+)
+
+_ROUNDING_POINTS = 5
+_CLAMPED_GATE_SHARE = 0.05
 
 
 def changes_for(
@@ -19,52 +31,114 @@ def changes_for(
 ) -> list[Change]:
     """Work out what has to be on disk before these steps are written."""
     main = len(limit.first)
-    pairs = [*zip(steps, present, strict=True)]
-    value = believable(limit, present[main])
-    if value is None or any(at is None and not step.optional for step, at in pairs):
+    present = [*present[:main], believable(limit, present[main]), *present[main + 1 :]]
+    if any(
+        at is None and not (step.optional or step.behind_mode)
+        for step, at in zip(steps, present, strict=True)
+    ):
         raise StewardError("limit_unreadable")
-    owners = list(present)
+    owners = _still_owed(limit, earlier, present) if earlier else list(present)
+    is_new = earlier is None or not (
+        earlier.limit.deferred or owners[main] == earlier.limit.owner
+    )
     in_force = set(differing(limit, steps, present)) <= {main}
-    if earlier:
-        owners = _still_owed(limit, earlier, owners)
-    is_new = earlier is None or owners[main] != earlier.limit.owner
-    if is_new and in_force and blocks_charging(limit, value):
-        if declared is None:
-            raise OwnerValueNeededError(limit, value)
-        owners[main] = declared
+    if (owner := owners[main]) is not None:
+        if is_new and in_force and blocks_charging(limit, owner):
+            if declared is None:
+                raise OwnerValueNeededError(limit, owner)
+            owners[main] = declared
+        elif nearest_allowed(limit, owner) is None:
+            raise StewardError("cannot_restore")
     return [
-        Change(owner, step.value, [step.value] if at is None else [step.value, at])
-        for owner, (step, at) in zip(owners, pairs, strict=True)
+        Change(
+            owner,
+            step.value,
+            [step.value] if at is None else [step.value, at],
+            owner_option=None if owner is None else step.options.get(owner),
+            deferred=owner is None and step.behind_mode,
+        )
+        for owner, step, at in zip(owners, steps, present, strict=True)
     ]
 
 
 def _still_owed(limit: Limit, loan: Override, present: Values) -> list[float | None]:
-    """Keep the owner's values from an earlier loan, unless they have set new ones."""
-    ours = not loan.owed or limit.kind is LimitKind.SET_POINT
+    """Keep the owner's values from an earlier override, unless they have set others."""
+    held = not loan.owed or limit.kind is LimitKind.SET_POINT
     return [
-        change.owner if ours or among(limit, value, change.ours) else value
+        change.owner
+        if not change.deferred
+        and (held or value is None or is_ours(limit, loan, change, value))
+        else value
         for change, value in zip(loan.changes, present, strict=True)
     ]
+
+
+def is_ours(limit: Limit, loan: Override, change: Change, value: float | None) -> bool:
+    """Say whether a value is one of ours, or what a device has made of one."""
+    if value is None or among(limit, value, change.ours):
+        return value is not None
+    if change is not loan.limit or limit.accepts is None or change.owner is None:
+        return False
+    high = limit.accepts[1]
+    if loan.owed and change.owner > high and same(limit, value, high):
+        # A range that shrinks takes a partly restored value down with it.
+        return True
+    if limit.kind is LimitKind.GATE:
+        # Until the earlier value is dropped, ours may have shown only as an echo.
+        settling = change.unseen or len(change.ours) > 1
+        return settling and 0 <= value <= _CLAMPED_GATE_SHARE * change.owner
+    near = abs(value - change.wanted) <= _ROUNDING_POINTS
+    return change.unseen and (near or min(change.ours) < value < max(change.ours))
+
+
+def changed_by_others(
+    limit: Limit, loan: Override, present: Values, fallback: Values
+) -> int | None:
+    """Find a setting whose value neither we nor a reset of the device explain."""
+    after_reset = limit.maximum if limit.volatile or limit.lapses_after else None
+    for index, (change, actual, before) in enumerate(
+        zip_longest(loan.changes, present, fallback[: len(present)])
+    ):
+        if not (
+            actual is None
+            or change.owner is None
+            or among(limit, actual, [change.owner, before, after_reset])
+            or is_ours(limit, loan, change, actual)
+        ):
+            return index
+    return None
+
+
+def take_as_read_back(loan: Override, present: Values) -> None:
+    """Count what the settings show as ours: it is the first look since a write."""
+    for change, actual in zip(loan.changes, present, strict=True):
+        if actual is not None and change.owner is not None:
+            change.ours = [change.wanted, actual]
+
+
+def end_override(
+    limit: Limit, loan: Override, index: int, present: Values
+) -> OverriddenError:
+    """Mark an override for restore because another has changed one of its settings."""
+    loan.owed = True
+    error = OverriddenError(
+        text_of(limit, loan.changes[index].wanted), text_of(limit, present[index])
+    )
+    error.ended = loan if index == loan.main else None
+    return error
 
 
 def yield_to_others(
     limit: Limit, loan: Override, present: Values, fallback: Values, *, unread: bool
 ) -> None:
-    """End a loan if the device shows what neither we nor a reset can have set.
+    """End an override and raise if a setting shows another's value.
 
     With `unread`, this is the first look since a write, and so our own read-back.
     """
-    after_reset = limit.maximum if limit.volatile else None
-    for change, actual, before in zip_longest(loan.changes, present, fallback):
-        if actual is None or change.owner is None:
-            continue
-        if unread:
-            change.ours = [change.wanted, actual]
-        elif not among(
-            limit, actual, [*change.ours, change.owner, before, after_reset]
-        ):
-            loan.owed = True
-            raise OverriddenError(change.wanted, actual)
+    if unread:
+        take_as_read_back(loan, present)
+    elif (index := changed_by_others(limit, loan, present, fallback)) is not None:
+        raise end_override(limit, loan, index, present)
 
 
 def shows_ours(limit: Limit, loan: Override, present: Values) -> bool:
@@ -75,3 +149,48 @@ def shows_ours(limit: Limit, loan: Override, present: Values) -> bool:
         and not same(limit, actual, change.owner)
         for change, actual in zip(loan.changes, present, strict=True)
     )
+
+
+def adapt(limit: Limit, loan: Override) -> None:
+    """Bring an override into the limit's present unit and modes, or raise."""
+    _convert(loan, limit.unit or loan.unit)
+    if (loan.main, len(loan.changes)) != (
+        len(limit.first),
+        len(limit.first) + len(limit.then) + 1,
+    ):
+        first = _with_new_modes(limit, loan.changes[: loan.main], limit.first)
+        then = _with_new_modes(limit, loan.changes[loan.main + 1 :], limit.then)
+        loan.changes, loan.main = [*first, loan.limit, *then], len(first)
+
+
+def _convert(loan: Override, unit: str | None) -> None:
+    if loan.unit not in (None, unit):
+        if (factor := unit_factor(loan.unit, unit)) is None:
+            raise StewardError("unit_changed", old=loan.unit, new=unit)
+
+        def scaled(value: float) -> float:
+            # -1 is a code for "no limit", and no quantity.
+            return value if value == -1 else float(f"{value * factor:.12g}")
+
+        change = loan.limit
+        change.wanted, change.ours = scaled(change.wanted), [*map(scaled, change.ours)]
+        change.owner = change.owner and scaled(change.owner)
+        change.sent = change.sent and scaled(change.sent)
+        change.found = change.found and scaled(change.found)
+    loan.unit = unit
+
+
+def _with_new_modes(
+    limit: Limit, changes: Sequence[Change], modes: Sequence[ModeStep]
+) -> list[Change]:
+    """Match stored modes to the limit's in order, since modes may have been added."""
+    left = list(changes)
+    matched = [
+        left.pop(0)
+        if left and same(limit, left[0].wanted, mode.value)
+        else Change(None, mode.value, [mode.value], deferred=True)
+        for mode in modes
+    ]
+    if left:
+        raise StewardError("limit_redefined")
+    return matched

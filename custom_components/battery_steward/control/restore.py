@@ -1,113 +1,269 @@
-"""Give a limit back to its owner. Neither the budget nor a full disk stops this."""
+"""The return of a limit to its owner. Neither the budget nor a full disk stops it."""
 
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 
-from ..devices.limit import Limit, LimitKind, ModeStep
-from ..errors import StewardError
+from ..battery.units import DAY, HOUR
+from ..devices.limit import LONGEST_LAG, Limit, LimitKind, ModeStep
+from ..errors import NoAnswerError, StewardError
 from .failures import NotTakenError
-from .journal import Change, Journal, Override, Written
-from .recent import Recent
+from .journal import Journal, Written
+from .override import Change, Override, WriteState
+from .ownership import is_ours, shows_ours
+from .recent import SETTLING_SECONDS, Recent
 from .steps import (
     among,
     believable,
+    nearest_allowed,
+    read_all,
     read_surely,
     same,
     steps_of,
-    write_and_read_back,
 )
 
 # By attempts so far. A device that ignores us must not have its flash worn out.
-_WAITS = (0, 0, 60, 600, 3600, 6 * 3600)
+_WAITS = (0, 0, 60, 600, HOUR, 6 * HOUR)
+_ATTEMPTS_FOR_A_MINUTE = 2
 _LONGEST_VOLATILE_WAIT = 60
 
 
 @dataclass(frozen=True)
 class Restored:
-    """How a limit was left."""
+    """The value at which a limit was left."""
 
     kind: LimitKind
     value: float | None
     theirs: bool
-    """Whether somebody else had changed it, so that their value stands."""
+    """Whether another had changed it, so that their value stands."""
 
 
 def is_due(loan: Override, limit: Limit, now: float) -> bool:
     """Say whether it is time for another attempt."""
+    owner = loan.limit.owner or 0
+    if loan.restore_state is WriteState.CONFIRMED and (
+        nearest_allowed(limit, owner) == owner
+    ):
+        return True
     wait = _WAITS[min(loan.restore_attempts, len(_WAITS) - 1)]
     if limit.volatile:
         wait = min(wait, _LONGEST_VOLATILE_WAIT)
+    if limit.kind is LimitKind.GATE:
+        wait = min(wait, HOUR)
     return abs(now - loan.attempted_at) >= wait
 
 
-async def restore(
-    journal: Journal, limit: Limit, loan: Override, recent: Recent, now: float
-) -> Restored:
-    """Undo our changes, last first."""
-    loan.owed = True
-    for change, before in zip(loan.changes, recent.fallback(now), strict=False):
-        if before is not None and before not in change.ours:
-            change.ours.append(before)
-    await journal.try_to_save()
-    await limit.verify()
-    steps = steps_of(limit, 0)
-    attempt = _Attempt(journal, limit, loan, recent, now)
-    try:
-        for step, change in reversed([*zip(steps, loan.changes, strict=True)]):
-            value = await attempt.undo(step, change)
-            if change is loan.limit:
-                left = value
-        del journal.records.loans[limit.key]
-    finally:
-        await journal.try_to_save()
-    return Restored(limit.kind, left, not same(limit, left, loan.limit.owner))
-
-
 @dataclass
-class _Attempt:
+class Restoration:
+    """One attempt to undo an override's changes, last first."""
+
     journal: Journal
     limit: Limit
     loan: Override
     recent: Recent
     now: float
-    counted: bool = False
+    send: Callable[[Limit, ModeStep], Awaitable[float | None]]
+    may_send: bool
+    _settling: bool = False
+    _unread: bool = False
+    _sent_any: bool = False
+    _sent_limit: bool = False
+    _waiting: bool = False
+    _failure: StewardError | None = None
 
-    async def undo(self, step: ModeStep, change: Change) -> float | None:
-        """Put one setting back, and give the value that it is left at."""
-        limit, setting, owner = self.limit, step.setting, change.owner
-        if owner is None:
+    async def run(self) -> Restored:
+        """Restore what can be. The override stays owed unless all of it is back."""
+        limit, loan, recent = self.limit, self.loan, self.recent
+        loan.owed = True
+        self._settling = recent.is_settling(self.now)
+        self._unread = recent.awaits_read_back(self.now)
+        for change, before in zip(
+            loan.changes, recent.fallback(self.now), strict=False
+        ):
+            if before is not None and before not in change.ours:
+                change.ours.append(before)
+        await self.journal.try_to_save()
+        try:
+            await limit.verify()
+            await recent.refresh(limit, self.now, force=loan.restore_state is None)
+            return await self._undo_all()
+        except StewardError:
+            loan.restore_state = WriteState.REFUSED
+            raise
+        finally:
+            await self.journal.try_to_save()
+
+    async def _undo_all(self) -> Restored:
+        limit, loan = self.limit, self.loan
+        pairs = [*zip(steps_of(limit, 0), loan.changes, strict=True)]
+        values = [await self._undo(*pair) for pair in reversed(pairs)][::-1]
+        for (step, change), value in [*zip(pairs, values, strict=True)][loan.main :]:
+            if step.always and self._sent_limit and same(limit, value, change.wanted):
+                await self._send(step, change, change.wanted, value)
+        if self._failure:
+            raise self._failure
+        left, owner = values[loan.main], loan.limit.owner
+        short = not same(limit, left, owner) and is_ours(limit, loan, loan.limit, left)
+        if self._waiting:
+            late = loan.restore_state is WriteState.REFUSED or not self._is_awaited
+            loan.restore_state = WriteState.REFUSED if late else WriteState.PENDING
+        elif short:
+            loan.restore_state = WriteState.CONFIRMED
+        else:
+            self._finish()
+        theirs = left is not None and not (short or same(limit, left, owner))
+        return Restored(limit.kind, left, theirs)
+
+    @property
+    def _is_awaited(self) -> bool:
+        """Say whether the last attempt's values can still arrive."""
+        return abs(self.now - self.loan.attempted_at) < self.limit.lag
+
+    async def _undo(self, step: ModeStep, change: Change) -> float | None:
+        """Put one setting back, and give the value that it shows."""
+        limit, loan = self.limit, self.loan
+        if change.owner is None or (present := await self._read(step, change)) is None:
             return None
-        present = await read_surely(setting)
+        is_our_value = self._is_ours(change, present)
+        if self._settling and not is_our_value and same(limit, present, change.found):
+            # Ours may yet land on top of it.
+            change.owner, change.owner_option = present, step.options.get(present)
+        is_back = same(limit, present, change.owner)
+        if not (is_back or is_our_value):
+            return present
+        owner = change.owner
+        goal = nearest_allowed(limit, owner) if change is loan.limit else owner
+        is_sent = same(limit, change.sent, goal)
+        if (is_back or same(limit, present, goal)) and (
+            is_sent or not self._may_hide_ours(change)
+        ):
+            return present
+        if is_sent and not self._is_awaited:
+            loan.restore_state = WriteState.REFUSED
+        if goal is None or not self.may_send or (is_sent and self._is_awaited):
+            self._waiting = True
+            return present
+        return await self._send(step, change, goal, present)
+
+    def _may_hide_ours(self, change: Change) -> bool:
+        """Say whether an entity that shows the owner's value may hold or get ours."""
+        # A false reading of a gate would leave the battery unable to charge.
+        doubted = self._settling or self.limit.kind is LimitKind.GATE
+        was_sent = change.sent is not None
+        return bool(self.limit.lag) and (change.unseen or (was_sent and doubted))
+
+    async def _read(self, step: ModeStep, change: Change) -> float | None:
+        limit = self.limit
+        present = await read_surely(step.setting)
         if change is self.loan.limit:
             doubted = self.recent.is_passing_zero(limit, self.loan, present, self.now)
             present = None if doubted else believable(limit, present)
-        if present is None:
-            if step.optional:
-                return None
-            raise StewardError("limit_unreadable")
-        ours = (
-            among(limit, present, change.ours)
-            or self.recent.awaits_read_back(self.now)
-            # Set points change too often for each to be journalled.
-            or limit.kind is LimitKind.SET_POINT
-        )
-        if same(limit, present, owner) or not ours:
+        if present is not None or step.optional:
             return present
-        await self._record(owner)
-        actual = await write_and_read_back(limit, ModeStep(setting, owner))
-        if not same(limit, actual, owner):
-            change.ours = [present] if actual is None else [present, actual]
-            raise NotTakenError("restore_not_taken", owner, actual)
-        return owner
+        if step.behind_mode:
+            mode = limit.first[0]
+            # Outside that mode it cannot be reached, and has no effect.
+            if not same(limit, await mode.setting.read(), mode.value):
+                return None
+        raise StewardError("limit_unreadable")
+
+    def _is_ours(self, change: Change, present: float) -> bool:
+        return (
+            is_ours(self.limit, self.loan, change, present)
+            or self._unread
+            # Set points change too often for each to be journalled.
+            or self.limit.kind is LimitKind.SET_POINT
+        )
+
+    async def _send(
+        self, step: ModeStep, change: Change, goal: float, present: float | None
+    ) -> float | None:
+        limit, loan = self.limit, self.loan
+        for value in (present, goal):
+            if value is not None and not among(
+                limit, value, [*change.ours, change.owner]
+            ):
+                change.ours.append(value)
+        # With no change to be seen, ours may show yet.
+        change.unseen |= bool(limit.lag) and same(limit, present, goal)
+        await self._record(goal)
+        try:
+            actual = await self.send(limit, ModeStep(step.setting, goal))
+        except StewardError as error:
+            # A setting that is already right is sent only in case ours is on its way.
+            if not same(limit, present, goal):
+                self._fail(step, change, error)
+            return present
+        self._sent_limit |= change is loan.limit
+        if limit.lag:
+            change.sent = goal
+            self._waiting |= not same(limit, actual, goal)
+        elif not same(limit, actual, goal):
+            change.ours = [value for value in (present, actual) if value is not None]
+            self._fail(step, change, NotTakenError("restore_not_taken", goal, actual))
+        return actual
+
+    def _fail(self, step: ModeStep, change: Change, error: StewardError) -> None:
+        """Go on after a limit that fails, since leaving its modes also ends it."""
+        limit, loan = self.limit, self.loan
+        unanswered = isinstance(error, NoAnswerError)
+        if unanswered and limit.kind is LimitKind.GATE:
+            # This write probably wore nothing, and a closed gate cannot wait.
+            loan.restore_attempts = min(loan.restore_attempts, _ATTEMPTS_FOR_A_MINUTE)
+            self.journal.refund(limit.device, bool(limit.lag))
+        is_mode = any(change is mode for mode in loan.changes[: loan.main])
+        if is_mode or step.behind_mode or (unanswered and not limit.lag):
+            raise error
+        self._failure = error
 
     async def _record(self, value: float) -> None:
         limit, loan = self.limit, self.loan
-        if not self.counted:
-            self.counted = True
+        if not self._sent_any:
+            self._sent_any = True
             loan.restore_attempts += 1
-            loan.attempted_at = self.now
+            loan.attempted_at = self.recent.written_at = self.now
+            self.recent.before, self.recent.unread = (), False
+            self.recent.lag = limit.lag
         self.journal.spend(limit.device, not limit.volatile, self.now)
         self.journal.note(
             loan.entry_id,
             Written(at=self.now, kind=limit.kind, value=value, restore=True),
         )
         await self.journal.try_to_save()
+
+    def _finish(self) -> None:
+        """End the override, but keep it while one of our values may show again."""
+        limit, change, records = self.limit, self.loan.limit, self.journal.records
+        del records.loans[limit.key]
+        records.recent.pop(limit.key, None)
+        if limit.kind is LimitKind.SET_POINT:
+            return
+        kept_for = max(limit.lag, LONGEST_LAG if change.unseen else SETTLING_SECONDS)
+        is_sent = self._sent_limit or same(limit, change.sent, change.owner)
+        # A reading that ended the override without our write may have been false.
+        if (change.unseen and limit.lag) or not (is_sent or change.unseen):
+            kept_for = DAY if limit.kind is LimitKind.GATE else HOUR
+        records.recent[limit.key] = Recent(
+            written_at=self.now,
+            returned=self.loan,
+            lag=limit.lag,
+            kept_for=kept_for,
+            refreshed_at=self.now,
+        )
+
+
+async def has_come_back(
+    limit: Limit, loan: Override, recent: Recent, now: float
+) -> bool:
+    """Say whether a value of ours shows again, after the override has ended."""
+    await recent.refresh(limit, now)
+    present = await read_all(steps_of(limit, 0))
+    if recent.age(now) >= LONGEST_LAG:
+        # By now a mode with our value is more likely another system's doing.
+        present = [at if i == loan.main else None for i, at in enumerate(present)]
+    if not shows_ours(limit, loan, present):
+        return False
+    for change, actual in zip(loan.changes, present, strict=True):
+        if change.unseen and same(limit, actual, change.wanted):
+            # It came late, so the restore may have been dropped as an equal value.
+            change.unseen, change.sent = False, None
+    return True

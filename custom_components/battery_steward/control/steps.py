@@ -1,11 +1,10 @@
-"""The single reads and writes that make up a change to a limit."""
+"""The settings that make up a limit, and how their values are read and compared."""
 
-import asyncio
 import math
 from collections.abc import Iterable, Sequence
 
+from ..battery.units import rounded
 from ..devices.limit import Limit, LimitKind, ModeStep, Setting
-from ..errors import NoAnswerError
 
 # Some devices acknowledge a write a moment before they show it.
 READ_BACK_PAUSES: tuple[float, ...] = (0.3, 1.0)
@@ -18,7 +17,10 @@ type Values = Sequence[float | None]
 
 def steps_of(limit: Limit, value: float) -> list[ModeStep]:
     """List what has to be written for a limit to act, in order."""
-    return [*limit.first, ModeStep(limit.setting, value), *limit.then]
+    main = ModeStep(
+        limit.setting, value, options=limit.options, behind_mode=limit.behind_mode
+    )
+    return [*limit.first, main, *limit.then]
 
 
 def same(limit: Limit, one: float | None, other: float | None) -> bool:
@@ -34,7 +36,7 @@ def among(limit: Limit, value: float | None, values: Iterable[float | None]) -> 
 
 
 def differing(limit: Limit, steps: Sequence[ModeStep], present: Values) -> list[int]:
-    """Say which of the steps the device is not at."""
+    """Give the indexes of the steps whose values the device does not show."""
     return [
         index
         for index, step in enumerate(steps)
@@ -57,29 +59,46 @@ def blocks_charging(limit: Limit, value: float) -> bool:
     return limit.kind is LimitKind.GATE and 0 <= value <= limit.minimum
 
 
+def nearest_allowed(limit: Limit, value: float) -> float | None:
+    """Give the value nearest to the owner's that the limit accepts at present.
+
+    None means that the nearest would block charging.
+    """
+    if limit.accepts is None:
+        return value
+    low, high = limit.accepts
+    if low <= value <= high:
+        return value
+    no_limit = value < 0 and limit.kind is LimitKind.GATE
+    if value > high or no_limit:
+        steps = math.floor(rounded((high - low) / limit.step))
+        nearest = high if limit.options else rounded(low + steps * limit.step)
+    else:
+        nearest = low
+    blocked = blocks_charging(limit, nearest) and not blocks_charging(limit, value)
+    return None if blocked else nearest
+
+
+def text_of(limit: Limit, value: float | None) -> float | str:
+    """Give a value as the owner knows it: an option by its text, and not its code."""
+    if value is None:
+        return "?"
+    # A switch's 0 and 1 are no codes, and can be values of the limit itself.
+    modes = (*limit.first, *limit.then) if value > 1 else ()
+    choices = (limit.options, *(mode.options for mode in modes))
+    return next((texts[value] for texts in choices if value in texts), value)
+
+
 async def read_surely(setting: Setting) -> float | None:
     """Read until two in a row agree, since a gateway can replay an old reply."""
     value = await setting.read()
     for _ in range(_READS_TO_AGREE):
         before, value = value, await setting.read()
         if value == before:
-            return value
+            return value if value is None or math.isfinite(value) else None
     return None
 
 
-async def write_and_read_back(limit: Limit, step: ModeStep) -> float | None:
-    """Write one setting, and give what the device then shows."""
-    try:
-        await step.setting.write(step.value)
-    except NoAnswerError:
-        # Perhaps only the reply was lost.
-        if same(limit, await step.setting.read(), step.value):
-            return step.value
-        raise
-    actual = await step.setting.read()
-    for pause in () if limit.kind is LimitKind.SET_POINT else READ_BACK_PAUSES:
-        if same(limit, actual, step.value):
-            break
-        await asyncio.sleep(pause)
-        actual = await step.setting.read()
-    return actual
+async def read_all(steps: Iterable[ModeStep]) -> list[float | None]:
+    """Read each step's setting surely."""
+    return [await read_surely(step.setting) for step in steps]

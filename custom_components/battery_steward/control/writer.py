@@ -1,69 +1,78 @@
-"""The one door through which a bank writes: journal first, then write, then check."""
+"""The only class that writes to a device or to another integration's entity."""
 
-from collections import defaultdict
+import asyncio
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from ..battery.units import DAY
 from ..devices.limit import Limit, LimitKind, ModeStep
-from ..errors import BadRequestError, BusyError, NoAnswerError, StewardError
-from .failures import NotTakenError, OverriddenError
-from .journal import Journal, Miss, Override, Written
-from .ownership import changes_for, shows_ours, yield_to_others
-from .recent import SETTLING_SECONDS, Recent
-from .restore import Restored, is_due, restore
-from .steps import (
-    Values,
-    among,
-    believable,
-    differing,
-    read_surely,
-    same,
-    steps_of,
-    write_and_read_back,
-)
+from ..errors import BadRequestError, NoAnswerError, StewardError
+from . import steps as steps_module
+from .failures import NotTakenError
+from .journal import Journal, Miss, Written
+from .misses import MOST_MISSES, Misses
+from .override import Override, WriteState
+from .ownership import adapt, changes_for, end_override, yield_to_others
+from .recent import Recent
+from .restore import Restoration, Restored, has_come_back, is_due
+from .steps import Values, believable, differing, read_all, same, steps_of
+from .write_state import Finding, advance, carry_over, due_steps
 
 DEFAULT_BUDGET = 12
-
-_MOST_MISSES = 3
 
 
 @dataclass
 class GuardedWriter:
-    """Writes for one bank. Its caller answers for fresh data and the owner's limits."""
+    """The writer of one bank. It journals a change, sends it, and follows it up.
+
+    Its caller answers for fresh battery data and for the owner's limits.
+    """
 
     journal: Journal
     entry_id: str
     title: str = ""
     budget: int = DEFAULT_BUDGET
-    _recent: dict[str, Recent] = field(default_factory=lambda: defaultdict(Recent))
 
     @property
     def overrides(self) -> dict[str, Override]:
-        """Give this bank's loans, by their limit's key."""
+        """Give this bank's overrides, by their limit's key."""
         loans = self.journal.records.loans
         return {k: loan for k, loan in loans.items() if loan.entry_id == self.entry_id}
 
+    @property
+    def misses(self) -> Misses:
+        """Give the failed writes."""
+        return Misses(self.journal.records.misses)
+
     def held(self, limit: Limit) -> Override | None:
-        """Give the loan of a limit that we hold and are not giving back."""
+        """Give the override of a limit that we hold and are not restoring."""
         loan = self.overrides.get(limit.key)
         return None if loan is None or loan.owed else loan
 
+    def state_of(self, limit: Limit) -> WriteState | None:
+        """Give the state of the last write to a limit that we hold."""
+        return self._recent(limit).state if self.held(limit) else None
+
+    def is_in_doubt(self, limit: Limit) -> bool:
+        """Say whether a held limit shows another's value that may yet pass."""
+        return bool(self.held(limit)) and self._recent(limit).odd_since is not None
+
     def mark_for_restore(self, chosen: Callable[[Override], bool]) -> None:
-        """Mark some of this bank's loans as due to be restored."""
+        """Mark some of this bank's overrides as due to be restored."""
         self.journal.mark_for_restore(
             lambda loan: loan.entry_id == self.entry_id and chosen(loan)
         )
 
     def follow(self, limits: Iterable[Limit]) -> None:
         """Note where this bank's limits are now, since a device can move."""
-        loans = self.overrides
+        overrides = self.overrides
         for limit in limits:
-            if loan := loans.get(limit.key):
+            if loan := overrides.get(limit.key):
                 loan.origin, loan.title = dict(limit.origin), self.title
 
     async def write(self, limit: Limit, value: float, now: float) -> None:
-        """Make a limit have this value, or raise."""
+        """Send a value to a limit. Raise if it is refused, but not if it is pending."""
         low, high = limit.minimum, limit.maximum
         if not low <= value <= high:
             raise BadRequestError("outside_range", value=value, low=low, high=high)
@@ -73,65 +82,96 @@ class GuardedWriter:
             if loan and limit.kind is LimitKind.SET_POINT:
                 # Renewed on every poll, which has checked the device's identity.
                 present = [await step.setting.read() for step in steps]
-                await self._send(limit, loan, steps, present, now)
+                due = due_steps(limit, steps, loan, present)
+                await self._send(limit, loan, steps, due, present, now)
             else:
-                self._refuse_after_misses(limit, now)
                 await self._write(limit, steps, now)
 
     async def watch(self, limit: Limit, now: float) -> float | None:
-        """Read a held ceiling, renew it if it is volatile, and raise if it is lost."""
+        """Read a held ceiling, renew it if it lapses, and raise if it is lost."""
         async with self.journal.turns[limit.device]:
-            loan = self._loan_of(limit)
-            if loan is None:
+            if (loan := self._override_of(limit)) is None:
                 return None
-            steps = steps_of(limit, loan.limit.wanted)
+            steps, recent = steps_of(limit, loan.limit.wanted), self._recent(limit)
+            await recent.refresh(limit, now)
             present = [await step.setting.read() for step in steps]
             if differing(limit, steps, present):
-                present = [await read_surely(step.setting) for step in steps]
+                present = await read_all(steps)
             actual = believable(limit, present[loan.main])
-            recent = self._recent[limit.key]
-            if recent.is_passing_zero(limit, loan, actual, now) or actual is None:
+            unreadable = actual is None and not limit.behind_mode
+            if recent.is_passing_zero(limit, loan, actual, now) or unreadable:
                 return None
             try:
-                if self._needs_writing(limit, loan, present, now):
-                    await self._write(limit, steps, now)
-                    return loan.limit.wanted
+                finding, index = advance(limit, loan, recent, present, now)
+                if finding is Finding.SHOWN or not differing(limit, steps, present):
+                    self.misses.by_key.pop(limit.key, None)
+                await self._act_on(finding, limit, loan, index, present, now)
             finally:
                 await self.journal.try_to_save()
-            return actual
+            renewed = finding is Finding.DUE and not limit.lag
+            return loan.limit.wanted if renewed else actual
 
     async def restore(
         self, limit: Limit, now: float, *, insist: bool = False
     ) -> Restored | None:
-        """Give a limit back. None means that there is nothing to do at present."""
+        """Restore a limit. None means that it is not due, or is still on its way."""
         async with self.journal.turns[limit.device]:
-            loan = self._loan_of(limit)
+            loan = self._override_of(limit)
             if loan is None or not (loan.owed or loan.entry_id == self.entry_id):
                 return None
-            if not (insist or is_due(loan, limit, now)):
+            due = insist or is_due(loan, limit, now)
+            # An entity costs nothing to read, and may show the last attempt by now.
+            if not (due or limit.lag):
                 return None
-            restored = await restore(
-                self.journal, limit, loan, self._recent[limit.key], now
+            restored = await self.restore_override(
+                self.journal, limit, loan, self._recent(limit), now, may_send=due
             )
-            returned = None if restored.theirs else loan
-            self._recent[limit.key] = Recent(written_at=now, returned=returned)
-            return restored
+            is_open = limit.key in self.journal.records.loans
+            waiting = is_open and loan.restore_state is not WriteState.CONFIRMED
+            return None if waiting else restored
+
+    @staticmethod
+    async def restore_override(
+        journal: Journal,
+        limit: Limit,
+        loan: Override,
+        recent: Recent,
+        now: float,
+        *,
+        may_send: bool = True,
+    ) -> Restored:
+        """Undo an override's changes. The caller holds the device's turn."""
+        send = GuardedWriter.write_and_read_back
+        return await Restoration(
+            journal, limit, loan, recent, now, send, may_send
+        ).run()
 
     async def look_back(self, limit: Limit, now: float) -> None:
-        """Owe a restore again if the device has fallen back to our value since."""
-        recent, loans = self._recent[limit.key], self.journal.records.loans
-        if (loan := recent.returned) is None or not recent.is_settling(now):
-            return
+        """Owe a restore again if one of our values shows after an override's end."""
+        records = self.journal.records
         async with self.journal.turns[limit.device]:
-            present = [await read_surely(step.setting) for step in steps_of(limit, 0)]
-            if limit.key not in loans and shows_ours(limit, loan, present):
-                loans[limit.key], recent.returned = loan, None
-                await self.journal.try_to_save()
+            recent = records.recent.get(limit.key)
+            if recent is None or (loan := recent.returned) is None:
+                return
+            try:
+                adapt(limit, loan)
+            except StewardError:
+                # The limit is another by now, so its values say nothing about ours.
+                del records.recent[limit.key]
+                return
+            age = recent.age(now)
+            # An entity gets a last look, as ours may have come while we were stopped.
+            watched = age < recent.kept_for + (DAY if limit.lag else 0)
+            if watched and await has_come_back(limit, loan, recent, now):
+                records.loans[limit.key], recent.returned = loan, None
+            elif age >= recent.kept_for:
+                del records.recent[limit.key]
+            await self.journal.try_to_save()
 
     async def forget(self, key: str) -> None:
-        """Drop a loan and write nothing, because somebody else has seen to it."""
+        """Drop an override and write nothing, because another has taken over."""
         self.journal.records.loans.pop(key, None)
-        self._recent.pop(key, None)
+        self.journal.records.recent.pop(key, None)
         await self.journal.try_to_save()
 
     async def switch(self, contactor: Limit, now: float, *, close: bool) -> None:
@@ -146,138 +186,186 @@ class GuardedWriter:
             await (self.journal.save() if close else self.journal.try_to_save())
             await contactor.setting.write(int(close))
 
-    def _loan_of(self, limit: Limit) -> Override | None:
-        loan = self.journal.records.loans.get(limit.key)
-        if loan and len(loan.changes) != len(steps_of(limit, 0)):
-            raise StewardError("limit_redefined")
+    @staticmethod
+    async def write_and_read_back(limit: Limit, step: ModeStep) -> float | None:
+        """Write one setting that is already journalled, and give what it then shows."""
+        try:
+            await step.setting.write(step.value)
+        except NoAnswerError:
+            # Perhaps only the reply was lost.
+            if not limit.lag and same(limit, await step.setting.read(), step.value):
+                return step.value
+            raise
+        actual = await step.setting.read()
+        for pause in () if limit.lag else steps_module.READ_BACK_PAUSES:
+            if same(limit, actual, step.value):
+                break
+            await asyncio.sleep(pause)
+            actual = await step.setting.read()
+        return actual
+
+    def _recent(self, limit: Limit) -> Recent:
+        return self.journal.records.recent.setdefault(limit.key, Recent(lag=limit.lag))
+
+    def _override_of(self, limit: Limit) -> Override | None:
+        if loan := self.journal.records.loans.get(limit.key):
+            adapt(limit, loan)
         return loan
 
-    def _refuse_after_misses(self, limit: Limit, now: float) -> None:
-        miss = self.journal.records.misses.get(limit.key)
-        if miss is None or miss.count == 0:
-            return
-        if miss.count >= _MOST_MISSES or abs(now - miss.at) < DAY:
-            raise NotTakenError("write_not_taken", miss.requested, miss.actual)
-
-    def _missed(
-        self, limit: Limit, wanted: float, actual: float | None, now: float, weight: int
-    ) -> NotTakenError:
-        if limit.kind is not LimitKind.SET_POINT:
-            misses = self.journal.records.misses
-            count = weight + (misses[limit.key].count if limit.key in misses else 0)
-            misses[limit.key] = Miss(
-                count=count, at=now, requested=wanted, actual=actual
-            )
-        return NotTakenError("write_not_taken", wanted, actual)
-
-    def _confirm(self, limit: Limit, loan: Override) -> None:
-        self.journal.records.misses.pop(limit.key, None)
-        for change in loan.changes:
-            change.ours = [change.wanted]
-
-    def _yield_to_others(
-        self, limit: Limit, loan: Override, present: Values, now: float
+    async def _act_on(
+        self,
+        finding: Finding,
+        limit: Limit,
+        loan: Override,
+        index: int,
+        present: Values,
+        now: float,
     ) -> None:
-        recent = self._recent[limit.key]
-        unread, recent.unread = recent.awaits_read_back(now), False
-        yield_to_others(limit, loan, present, recent.fallback(now), unread=unread)
-
-    def _needs_writing(
-        self, limit: Limit, loan: Override, present: Values, now: float
-    ) -> bool:
-        recent = self._recent[limit.key]
-        age = recent.age(now)
-        self._yield_to_others(limit, loan, present, now)
-        wrong = differing(limit, steps_of(limit, loan.limit.wanted), present)
-        if not wrong:
-            self._confirm(limit, loan)
-            if age >= min(SETTLING_SECONDS, (limit.lapses_after or DAY) / 2):
-                recent.quick_lapses = 0
-            return limit.lapses_after is not None and age >= limit.lapses_after / 2
-        self._refuse_after_misses(limit, now)
-        change, actual = loan.changes[wrong[0]], present[wrong[0]]
-        if actual is None or among(limit, actual, change.ours):
-            # A write was cut short, or is due for another try.
-            return actual is not None
-        quick = age < SETTLING_SECONDS
-        recent.quick_lapses += quick
-        if limit.volatile and recent.quick_lapses < _MOST_MISSES:
-            return True
-        if quick:
-            # Not tried again unasked, because it may have been the owner after all.
-            change.ours.append(actual)
-            raise self._missed(limit, change.wanted, actual, now, _MOST_MISSES)
-        loan.owed = True
-        raise OverriddenError(change.wanted, actual)
+        if finding is Finding.CHANGED:
+            raise end_override(limit, loan, index, present)
+        if finding is Finding.DUE:
+            await self._write(limit, steps_of(limit, loan.limit.wanted), now)
+        elif finding in (Finding.NOT_TAKEN, Finding.FELL_BACK):
+            # What fell back is not tried again unasked: it may have been the owner.
+            count = MOST_MISSES if finding is Finding.FELL_BACK else 1
+            wanted = loan.changes[index].wanted
+            miss = Miss(count=count, at=now, requested=wanted, actual=present[index])
+            raise await self._refuse(limit, loan, index, miss)
 
     async def _write(self, limit: Limit, steps: Sequence[ModeStep], now: float) -> None:
-        earlier = self._loan_of(limit)
-        if earlier and not earlier.owed and earlier.entry_id != self.entry_id:
-            raise StewardError("limit_in_use", title=earlier.title)
+        if objection := self.misses.objection(limit.key, now):
+            raise objection
+        earlier = self._override_of(limit)
+        held = earlier if earlier and not earlier.owed else None
+        if held and held.entry_id != self.entry_id:
+            raise StewardError("limit_in_use", title=held.title)
         await limit.verify()
-        present = [await read_surely(step.setting) for step in steps]
-        recent, value = self._recent[limit.key], present[len(limit.first)]
-        if earlier and recent.is_passing_zero(limit, earlier, value, now):
+        recent = self._recent(limit)
+        await recent.refresh(limit, now, force=True)
+        present = await read_all(steps)
+        if earlier and recent.is_passing_zero(
+            limit, earlier, present[earlier.main], now
+        ):
             raise StewardError("limit_unreadable")
+        loan = self._next_override(limit, steps, present, earlier or recent.returned)
+        if held:
+            unread, recent.unread = recent.awaits_read_back(now), False
+            yield_to_others(limit, held, present, recent.fallback(now), unread=unread)
+        await self._check(limit, held, now)
+        carry_over(limit, loan, earlier or recent.returned, recent, now)
+        due = due_steps(limit, steps, loan, present)
+        stored = 0 if limit.volatile else len(due)
+        if stored and self.journal.spent(limit.device, now) + stored > self.budget:
+            raise StewardError("budget_spent", budget=self.budget)
+        if limit.volatile and held and held.limit.wanted == loan.limit.wanted:
+            # A new entry for each renewal would wear the disk.
+            await self.journal.save()
+            await self._send(limit, held, steps, due, present, now)
+            return
+        for index in due:
+            loan.changes[index].unseen, loan.changes[index].sent = True, None
+        pending = replace(recent, state=WriteState.PENDING, returned=None)
+        pending.written_at = now if due else recent.written_at
+        await self.journal.take(limit.key, loan, stored, now, pending)
+        try:
+            await self._send(limit, loan, steps, due, present, now)
+        finally:
+            await self.journal.try_to_save()
+
+    def _next_override(
+        self,
+        limit: Limit,
+        steps: Sequence[ModeStep],
+        present: Values,
+        earlier: Override | None,
+    ) -> Override:
+        if earlier:
+            adapt(limit, earlier)
         declared = self.journal.records.declared.get(limit.key)
-        changes = changes_for(limit, steps, present, earlier, declared)
-        if earlier and not earlier.owed:
-            self._yield_to_others(limit, earlier, present, now)
-        loan = Override(
+        return Override(
             entry_id=self.entry_id,
             title=self.title,
             device=limit.device,
             kind=limit.kind,
             origin=dict(limit.origin),
-            changes=changes,
+            changes=changes_for(limit, steps, present, earlier, declared),
             main=len(limit.first),
+            unit=limit.unit,
         )
-        stored = 0 if limit.volatile else len(differing(limit, steps, present))
-        if stored and self.journal.spent(limit.device, now) + stored > self.budget:
-            raise StewardError("budget_spent", budget=self.budget)
-        if limit.volatile and earlier and _is_renewal(earlier, loan):
-            # A new entry each time would wear the disk, and this one says it all.
-            await self.journal.save()
-            await self._send(limit, earlier, steps, present, now)
-            return
-        await self.journal.take(limit.key, loan, stored, now)
+
+    async def _check(self, limit: Limit, held: Override | None, now: float) -> None:
+        """Raise if the limit must not be in force, and then end any hold on it."""
         try:
-            await self._send(limit, loan, steps, present, now)
-        finally:
-            await self.journal.try_to_save()
+            if limit.check:
+                await limit.check()
+        except StewardError as error:
+            if held is None or isinstance(error, NoAnswerError):
+                raise
+            wanted = held.limit.wanted
+            miss = Miss(count=1, at=now, requested=wanted, actual=None)
+            raise await self._refuse(limit, held, held.main, miss, error) from None
 
     async def _send(
         self,
         limit: Limit,
         loan: Override,
         steps: Sequence[ModeStep],
+        due: Sequence[int],
         present: Values,
         now: float,
     ) -> None:
-        recent = self._recent[limit.key]
-        recent.before, recent.returned = present, None
-        due = set(differing(limit, steps, present))
-        for index in sorted(due | {loan.main} if limit.lapses_after else due):
-            step = steps[index]
-            recent.written_at, recent.unread = now, True
-            refusal = None
+        recent = self._recent(limit)
+        recent.odd_since, recent.lag = None, limit.lag
+        recent.before = () if limit.lag else tuple(present)
+        recent.state = WriteState.PENDING
+        for index in due:
+            step, change = steps[index], loan.changes[index]
+            recent.written_at, recent.unread = now, not limit.lag
+            miss = Miss(count=1, at=now, requested=step.value, actual=present[index])
             try:
-                actual = await write_and_read_back(limit, step)
-            except NoAnswerError:
-                raise
+                miss.actual = await self.write_and_read_back(limit, step)
             except StewardError as error:
-                refusal, actual = error, present[index]
+                # Without an answer, it is not known what has arrived.
+                unanswered = isinstance(error, NoAnswerError)
+                recent.unread &= unanswered
+                for unsent in due[due.index(index) + unanswered :]:
+                    loan.changes[unsent].unseen = False
+                raise await self._refuse(limit, loan, index, miss, error) from None
             recent.unread = False
-            if refusal or not same(limit, actual, step.value):
-                if actual is not None:
-                    loan.changes[index].ours = [loan.changes[index].wanted, actual]
-                # A device that is busy for the first time is asked at the next poll.
-                first = limit.key not in self.journal.records.misses
-                weight = 0 if first and isinstance(refusal, BusyError) else 1
-                missed = self._missed(limit, step.value, actual, now, weight)
-                raise refusal or missed
-        self._confirm(limit, loan)
+            if limit.lag:
+                change.sent = step.value
+            elif not same(limit, miss.actual, step.value):
+                raise await self._refuse(limit, loan, index, miss)
+        shown: Values = [change.wanted for change in loan.changes]
+        if limit.lag:
+            if due and not differing(limit, steps, await read_all(steps)):
+                # So soon, it may be no more than an echo.
+                await recent.refresh(limit, now, force=True)
+            shown = await read_all(steps)
+        advance(limit, loan, recent, shown, now)
+        if not differing(limit, steps, shown):
+            self.misses.by_key.pop(limit.key, None)
 
-
-def _is_renewal(earlier: Override, loan: Override) -> bool:
-    return not earlier.owed and earlier.limit.wanted == loan.limit.wanted
+    async def _refuse(
+        self,
+        limit: Limit,
+        loan: Override,
+        index: int,
+        miss: Miss,
+        cause: StewardError | None = None,
+    ) -> StewardError:
+        """Record a refused write, undo the rest of its change, and give the error."""
+        recent, change = self._recent(limit), loan.changes[index]
+        recent.state = WriteState.REFUSED
+        if miss.actual is not None and miss.actual not in change.ours:
+            change.ours.append(miss.actual)
+        if limit.kind is not LimitKind.SET_POINT:
+            self.misses.add(limit.key, miss, cause)
+            others = (other for other in loan.changes if other is not change)
+            if any(other.owner not in (None, other.wanted) for other in others):
+                # If this fails too, the restore stays owed.
+                with suppress(StewardError):
+                    await self.restore_override(
+                        self.journal, limit, loan, recent, miss.at
+                    )
+        return cause or NotTakenError("write_not_taken", miss.requested, miss.actual)

@@ -1,20 +1,25 @@
-"""Choose where the charge limit is, and whether the gate may be used."""
+"""The options for where the charge limit is, and whether the gate may be used."""
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.helpers.selector import SelectSelector, SelectSelectorConfig
 
 from ..devices.limit import LimitKind
 from ..errors import StewardError
 from ..helpers import error_message
 from ..sources.entities import is_of_entities
+from ..sources.entity_controls import describe_modes, is_select, numeric_options
 from ..sources.limits import register_limit, register_of
 from ..sources.links import temporary_links
+from ..sources.recognition.controls import async_control_of
 from ..sources.states import unit_fits
 from ..storage.addresses import LimitRegister
 from ..storage.coding import from_dict, to_dict
+from ..storage.controls import EntityControl
 from ..storage.options import LimitSource
-from .detection import ENDPOINT_FIELDS, DetectionSteps, endpoint_in
-from .forms import LIMIT_ENTITY, SWITCH, Answers, OptionSteps, choice, number, whole
+from .detection import ENDPOINT_FIELDS, DetectionSteps
+from .forms import SWITCH, Answers, OptionSteps, choice, entity, number, whole
+from .search import endpoint_in
 
 _ANY = number(0, 1e9)
 _REGISTER = vol.Schema(
@@ -37,10 +42,11 @@ _REGISTER = vol.Schema(
         vol.Optional("lapses_after"): number(10, 86400, "s"),
     }
 )
-_NUMBERS = vol.Schema(
+_CONTROL = entity("number", "input_number", "select", "input_select")
+_ENTITIES = vol.Schema(
     {
-        vol.Optional("soc_limit_entity"): LIMIT_ENTITY,
-        vol.Optional("gate_entity"): LIMIT_ENTITY,
+        vol.Optional("soc_limit_entity"): _CONTROL,
+        vol.Optional("gate_entity"): _CONTROL,
     }
 )
 
@@ -59,9 +65,10 @@ def _register_errors(spec: LimitRegister) -> dict[str, str]:
 
 
 class ChargeLimitSteps(DetectionSteps, OptionSteps):
-    """Checks each choice by reading, and writes nothing."""
+    """The steps that choose a charge limit. They only read from it."""
 
     _chosen: Answers
+    _controls: dict[str, EntityControl | None]
 
     async def async_step_charge_limit(
         self, user_input: Answers | None = None
@@ -161,18 +168,66 @@ class ChargeLimitSteps(DetectionSteps, OptionSteps):
     async def async_step_limit_number(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
-        """Ask for the number entities."""
-        errors = {}
-        if user_input is not None:
-            soc_limit = user_input.get("soc_limit_entity")
-            gate = user_input.get("gate_entity")
-            state = self.hass.states.get(soc_limit) if soc_limit else None
-            if soc_limit == gate:
-                errors["base"] = "one_entity_each"
-            elif state and not unit_fits(state, "soc"):
-                errors["soc_limit_entity"] = "wrong_unit"
-            else:
-                return self.save(
-                    **self._chosen, soc_limit_entity=soc_limit, gate_entity=gate
+        """Ask for the entities, and complete them from the table of integrations."""
+        errors: dict[str, str] = {}
+        if user_input is not None and not (errors := self._entity_errors(user_input)):
+            self._controls = {}
+            for name in ("soc_limit", "gate"):
+                entity_id = self._chosen[f"{name}_entity"] = user_input.get(
+                    f"{name}_entity"
                 )
-        return self.show("limit_number", _NUMBERS, user_input, errors)
+                self._controls[f"{name}_control"] = (
+                    entity_id and await async_control_of(self.hass, entity_id)
+                )
+            gate = self._chosen["gate_entity"]
+            state = self.hass.states.get(gate) if gate and is_select(gate) else None
+            if state and not (self._controls["gate_control"] or numeric_options(state)):
+                return await self.async_step_limit_option()
+            return await self.async_step_limit_modes()
+        return self.show("limit_number", _ENTITIES, user_input, errors)
+
+    def _entity_errors(self, answers: Answers) -> dict[str, str]:
+        soc_limit = answers.get("soc_limit_entity")
+        if soc_limit == answers.get("gate_entity"):
+            return {"base": "one_entity_each"}
+        if soc_limit and (state := self.hass.states.get(soc_limit)):
+            levels = numeric_options(state) if is_select(soc_limit) else [0]
+            if not (unit_fits(state, "soc") and levels and max(levels) <= 100):
+                return {"soc_limit_entity": "wrong_unit"}
+        return {}
+
+    async def async_step_limit_option(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Ask which option of a select pauses charging."""
+        if user_input is not None:
+            pause = user_input["pause_option"]
+            self._controls["gate_control"] = EntityControl(pause_option=pause)
+            return await self.async_step_limit_modes()
+        state = self.hass.states.get(self._chosen["gate_entity"])
+        options = list(state.attributes.get("options") or ()) if state else []
+        pause = SelectSelector(SelectSelectorConfig(options=options))
+        return self.async_show_form(
+            step_id="limit_option",
+            data_schema=vol.Schema({vol.Required("pause_option"): pause}),
+        )
+
+    async def async_step_limit_modes(
+        self, user_input: Answers | None = None
+    ) -> ConfigFlowResult:
+        """Name the modes that would be set too, and save once the owner has agreed."""
+        controls = self._controls
+        modes = [mode for c in controls.values() if c for mode in c.modes]
+        missing = [m.entity_id for m in modes if not self.hass.states.get(m.entity_id)]
+        if modes and (user_input is None or missing):
+            return self.async_show_form(
+                step_id="limit_modes",
+                data_schema=vol.Schema({}),
+                errors={"base": "mode_entity_missing"} if missing else None,
+                description_placeholders={
+                    "modes": describe_modes(self.hass, modes),
+                    "missing": ", ".join(missing),
+                },
+            )
+        stored = {name: c and to_dict(c) for name, c in controls.items()}
+        return self.save(**self._chosen, **stored)

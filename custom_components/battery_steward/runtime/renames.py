@@ -1,26 +1,16 @@
-"""Follow the entities that a bank uses when the owner gives them a new id."""
-
-from typing import Any
+"""The listener that follows an entity in use when the owner gives it a new id."""
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.helpers import entity_registry as er
 
 from ..const import DOMAIN
-from ..control.journal import Journal
-
-
-def _renamed(value: Any, old: str, new: str) -> Any:
-    if isinstance(value, dict):
-        return {key: _renamed(item, old, new) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_renamed(item, old, new) for item in value]
-    return new if value == old else value
+from ..control.journal import Journal, renamed
 
 
 @callback
 def async_follow_renames(hass: HomeAssistant, journal: Journal) -> None:
-    """Keep entries and debts pointing at their entities."""
+    """Keep entries and the journal pointing at their entities."""
 
     @callback
     def is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
@@ -44,6 +34,6 @@ def async_follow_renames(hass: HomeAssistant, journal: Journal) -> None:
 def _rewrite(hass: HomeAssistant, entry: ConfigEntry, old: str, new: str) -> bool:
     return hass.config_entries.async_update_entry(
         entry,
-        data=_renamed(dict(entry.data), old, new),
-        options=_renamed(dict(entry.options), old, new),
+        data=renamed(dict(entry.data), old, new),
+        options=renamed(dict(entry.options), old, new),
     )

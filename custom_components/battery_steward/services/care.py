@@ -1,4 +1,4 @@
-"""Compute a storage target, hold it, lift it and let go of it."""
+"""The actions that compute a storage target, and hold, lift and release it."""
 
 from dataclasses import replace
 
@@ -35,6 +35,9 @@ _LONGEST_LIFT_HOURS = 14 * 24
 def _need(runtime: RuntimeData, fields: Fields) -> StorageNeed | None:
     inputs = runtime.care.planner.inputs(live=True)
     given = {name: fields[name] for name in (*_RANGES, "method") if name in fields}
+    if "soh" in given:
+        # A measured capacity would take the place of the health that is asked about.
+        given["measured_capacity"] = None
     return replace(inputs.need, **given) if inputs else None
 
 
@@ -77,6 +80,7 @@ async def _apply(runtime: RuntimeData, fields: Fields) -> Response:
     return response | {
         "applied_limit": held.actual,
         "mechanism": held.mechanism and held.mechanism.value,
+        "confirmed": not held.pending,
     }
 
 

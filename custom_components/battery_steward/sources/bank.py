@@ -1,6 +1,6 @@
 """One bank's readings and limits, put together as its config entry says."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
@@ -10,17 +10,21 @@ from homeassistant.core import HomeAssistant
 from ..battery.snapshot import Bank
 from ..battery.totals import over_known
 from ..control.ceiling import is_ceiling
+from ..control.override import Override
 from ..devices.availability import AvailabilityLog
 from ..devices.device import Nameplate
 from ..devices.limit import Limit, LimitKind
 from ..devices.profile.device import ProfileDevice
+from ..devices.reserve import InverterReserve
 from ..devices.several import Member, read_several
 from ..errors import NoAnswerError
 from ..storage.addresses import Address
 from ..storage.coding import from_dict
+from ..storage.controls import EntityControl
 from ..storage.options import LimitSource, Options
-from .entities import BankSensors, EntityDevice, is_of_entities
-from .entity_controls import number_limit
+from ..storage.sensors import POWERS, BankSensors
+from .entities import EntityDevice, is_of_entities
+from .entity_controls import async_refresh, ceiling_limit, modes_in
 from .limits import DeviceLimits, register_limit
 from .links import Links
 from .modbus import async_open_device
@@ -40,6 +44,7 @@ class BankSource:
         self._members: list[Member] = []
         self._own_limits: dict[int, DeviceLimits] = {}
         self._other_limits: DeviceLimits | None = None
+        self._inverter: InverterReserve | None = None
         self._register: Limit | None = None
         self._addresses: list[str] = []
         self._availability = AvailabilityLog(entry.title)
@@ -70,6 +75,7 @@ class BankSource:
             self._members.append(Member(1, sensors))
         if options.limit_source is LimitSource.OTHER_DEVICE and options.limit_device:
             self._other_limits = await self._open(options.limit_device, {})
+            self._inverter = InverterReserve(self._other_limits.device)
         if options.limit_source is LimitSource.REGISTER and options.limit_register:
             self._register = register_limit(self.links, options.limit_register)
 
@@ -98,6 +104,8 @@ class BankSource:
         self._addresses = addresses
         if self._other_limits:
             await self._other_limits.search_if_due()
+        if self._inverter:
+            bank = await self._inverter.applied_to(bank, now)
         options = self._options
         return replace(
             bank,
@@ -120,23 +128,45 @@ class BankSource:
             return {limits.address.identity for limits in self._own_limits.values()}
         if self._other_limits:
             return {self._other_limits.address.identity}
-        return {self._register.device} if self._register else set(self._numbers)
+        return {self._register.device} if self._register else set(self.controls)
 
     @property
-    def _numbers(self) -> dict[str, LimitKind]:
+    def controls(self) -> dict[str, tuple[LimitKind, EntityControl | None]]:
+        """Give the other integrations' entities that serve as limits, by their id."""
         options = self._options
         if options.limit_source is not LimitSource.NUMBER:
             return {}
         named = (
-            (options.soc_limit_entity, LimitKind.SOC),
-            (options.gate_entity, LimitKind.GATE),
+            (options.soc_limit_entity, LimitKind.SOC, options.soc_limit_control),
+            (options.gate_entity, LimitKind.GATE, options.gate_control),
         )
-        return {entity_id: kind for entity_id, kind in named if entity_id}
+        return {id_: (kind, control) for id_, kind, control in named if id_}
 
-    def update_limits(self) -> list[Limit]:
-        """Give the limits that are known so far. This asks no device anything."""
-        self.limits = list(self._known_limits())
+    def is_superseded(self, held: Override) -> bool:
+        """Say whether an override has set modes that the options no longer name."""
+        _, control = self.controls.get(held.device, (None, None))
+        named = {mode.entity_id for mode in control.modes} if control else set()
+        return not modes_in(held.origin) <= named
+
+    def update_limits(self, overrides: Mapping[str, Override]) -> list[Limit]:
+        """Give the limits that are known so far. This asks no device anything.
+
+        One whose override is superseded is left out, until that has been restored.
+        """
+        self.limits = [
+            limit
+            for limit in self._known_limits()
+            if not (limit.key in overrides and self.is_superseded(overrides[limit.key]))
+        ]
         return self.limits
+
+    async def async_refresh_entities(self) -> None:
+        """Ask for fresh states of the controls, and of the sensors that judge them."""
+        entity_ids = list(self.controls)
+        if not self.over_modbus:
+            sensors = from_dict(BankSensors, self._entry.data)
+            entity_ids += sensors.entity_ids("current", *POWERS)
+        await async_refresh(self._hass, entity_ids)
 
     def _known_limits(self) -> Iterator[Limit]:
         own_ceiling = self._options.limit_source is LimitSource.DEVICE
@@ -150,6 +180,6 @@ class BankSource:
             yield from filter(is_ceiling, self._other_limits.known.values())
         if self._register:
             yield self._register
-        for entity_id, kind in self._numbers.items():
+        for entity_id, (kind, control) in self.controls.items():
             with suppress(NoAnswerError):
-                yield number_limit(self._hass, entity_id, kind)
+                yield ceiling_limit(self._hass, entity_id, kind, control)

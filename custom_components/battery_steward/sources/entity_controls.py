@@ -1,157 +1,264 @@
-"""Other integrations' number and switch entities, as settings that can be written."""
+"""Other integrations' entities, described as limits."""
 
 import asyncio
 import math
-from contextlib import suppress
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import pairwise
+from typing import Any
+from zlib import crc32
 
-import voluptuous as vol
-from homeassistant.const import (
-    ATTR_ASSUMED_STATE,
-    ATTR_ENTITY_ID,
-    SERVICE_TURN_OFF,
-    SERVICE_TURN_ON,
-    STATE_OFF,
-    STATE_ON,
-    STATE_UNAVAILABLE,
-)
-from homeassistant.core import (
-    Event,
-    EventStateChangedData,
-    HomeAssistant,
-    callback,
-    split_entity_id,
-)
-from homeassistant.exceptions import ServiceValidationError
-from homeassistant.helpers.event import async_track_state_change_event
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_OFF, STATE_ON
+from homeassistant.core import HomeAssistant, State, split_entity_id
 
-from ..battery.units import rounded, unsigned_zero
-from ..devices.limit import Limit, LimitKind
+from ..devices.limit import (
+    LONGEST_LAG,
+    Limit,
+    LimitKind,
+    ModeStep,
+    base_unit,
+    unit_factor,
+)
 from ..errors import NoAnswerError, StewardError
+from ..helpers import plain
+from ..storage.coding import from_dict, to_dict
+from ..storage.controls import EntityControl, EntityMode
+from .entity_settings import (
+    ContactorSetting,
+    EntitySetting,
+    NumberSetting,
+    SelectSetting,
+    SwitchSetting,
+)
 from .states import number_in
 
-# Many integrations show a new value only after their next poll of the device.
-SECONDS_TO_SHOW = 5.0
-_SECONDS_TO_WRITE = 30
+_SELECTS = ("select", "input_select")
+_NUMERIC_OPTION = re.compile(r"(\d+(?:\.\d+)?)[ _]?(%|percent|k?w|a)?", re.IGNORECASE)
+_DISCHARGE = re.compile("discharg|entlade", re.IGNORECASE)
+_CHARGE = re.compile("(?<!dis)charg|(?<!ent)lade", re.IGNORECASE)
+# Small enough for two codes never to compare as equal.
+_OPTION_CODES = 500_000
 
 
-@dataclass(frozen=True)
-class NumberSetting:
-    """Reads an entity's state, and writes through its action."""
-
-    hass: HomeAssistant
-    entity_id: str
-    scale: float = 1
-    """What one of the entity's units is in ours."""
-
-    async def verify(self) -> None:
-        """Raise unless the entity is there."""
-        state = self.hass.states.get(self.entity_id)
-        if state is None or state.state == STATE_UNAVAILABLE:
-            raise NoAnswerError("entity_unavailable", entity_id=self.entity_id)
-
-    async def read(self) -> float | None:
-        """Give the entity's value."""
-        await self.verify()
-        value = number_in(self.hass.states.get(self.entity_id))
-        return None if value is None else unsigned_zero(value * self.scale)
-
-    async def write(self, value: float) -> None:
-        """Set the value, and give the entity a moment to show it."""
-        native = rounded(value / self.scale)
-        changed = asyncio.Event()
-
-        @callback
-        def on_change(event: Event[EventStateChangedData]) -> None:
-            changed.set()
-
-        stop = async_track_state_change_event(self.hass, self.entity_id, on_change)
-        try:
-            await self._call(native)
-            shown = number_in(self.hass.states.get(self.entity_id))
-            if shown is None or not math.isclose(shown, native):
-                with suppress(TimeoutError):
-                    await asyncio.wait_for(changed.wait(), SECONDS_TO_SHOW)
-        finally:
-            stop()
-
-    async def _call(self, value: float) -> None:
-        try:
-            async with asyncio.timeout(_SECONDS_TO_WRITE):
-                await self.hass.services.async_call(
-                    split_entity_id(self.entity_id)[0],
-                    "set_value",
-                    {ATTR_ENTITY_ID: self.entity_id, "value": value},
-                    blocking=True,
-                )
-        except (ServiceValidationError, vol.Invalid) as error:
-            raise StewardError(
-                "entity_refused", entity_id=self.entity_id, value=value
-            ) from error
-        except Exception as error:
-            # Other integrations let their libraries' own errors through.
-            raise NoAnswerError("entity_failed", entity_id=self.entity_id) from error
-
-
-def number_limit(
-    hass: HomeAssistant, entity_id: str, kind: LimitKind, scale: float = 1
-) -> Limit:
-    """Describe an entity as a limit, with the range that it has now."""
-    state = hass.states.get(entity_id)
-    if state is None:
+def _state_of(hass: HomeAssistant, entity_id: str) -> State:
+    if (state := hass.states.get(entity_id)) is None:
         raise NoAnswerError("entity_unavailable", entity_id=entity_id)
-    ends = [state.attributes.get("min", 0), state.attributes.get("max", 100)]
+    return state
+
+
+def is_select(entity_id: str) -> bool:
+    """Say whether an entity is a choice between options."""
+    return split_entity_id(entity_id)[0] in _SELECTS
+
+
+def _code(option: str) -> float:
+    """Give an option a number that stays when the other options change."""
+    return 1 + crc32(option.encode()) % _OPTION_CODES
+
+
+def numeric_options(state: State) -> dict[float, str]:
+    """Give those options of a select that are numbers, such as "80 %", by value."""
+    return {
+        float(match[1]): option
+        for option in state.attributes.get("options") or ()
+        if (match := _NUMERIC_OPTION.fullmatch(option))
+    }
+
+
+def _attribute(state: State, name: str, default: float) -> float:
+    value = state.attributes.get(name)
+    return value if isinstance(value, int | float) and math.isfinite(value) else default
+
+
+def _range_of(state: State, scale: float = 1) -> tuple[float, float, float]:
+    """Give a number entity's minimum, maximum and step."""
+    ends = _attribute(state, "min", 0), _attribute(state, "max", 100)
     low, high = sorted(end * scale for end in ends)
-    if kind is not LimitKind.SET_POINT:
-        # Below zero, a charge limit can mean "no limit" or even "discharge".
-        low = max(low, 0)
-    setting = NumberSetting(hass, entity_id, scale)
+    return low, high, abs((_attribute(state, "step", 1) or 1) * scale)
+
+
+def set_point_limit(
+    hass: HomeAssistant, entity_id: str, scale: float, unit: str | None = None
+) -> Limit:
+    """Describe a number as a set point. One `unit` of it is `scale` watts."""
+    state = _state_of(hass, entity_id)
+    unit = unit or state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    setting, kind = NumberSetting(hass, entity_id, scale, unit), LimitKind.SET_POINT
+    low, high, step = _range_of(state, scale)
     return Limit(
         kind=kind,
         setting=setting,
         minimum=low,
-        maximum=min(high, 100) if kind is LimitKind.SOC else high,
-        step=abs((state.attributes.get("step") or 1) * scale),
+        maximum=high,
+        step=step,
         verify=setting.verify,
-        volatile=kind is LimitKind.SET_POINT,
+        volatile=True,
         device=entity_id,
-        origin={"type": "number", "entity_id": entity_id, "kind": kind, "scale": scale},
+        origin=_origin(entity_id, kind, scale=scale, unit=unit),
     )
 
 
-@dataclass(frozen=True)
-class _SwitchSetting:
-    hass: HomeAssistant
-    entity_id: str
+def ceiling_limit(
+    hass: HomeAssistant,
+    entity_id: str,
+    kind: LimitKind,
+    control: EntityControl | None = None,
+) -> Limit:
+    """Describe a number or a select as an SOC limit or a gate, as it is now."""
+    state, needs = _state_of(hass, entity_id), control or EntityControl()
+    describe = _select_limit if is_select(entity_id) else _number_limit
+    limit, setting = describe(hass, state, kind, needs)
+    modes = [
+        (mode, *_mode_step(hass, mode, hidden=needs.behind_modes and index > 0))
+        for index, mode in enumerate(needs.modes)
+    ]
+    settings = [*(each for _, each, _ in modes), setting]
+    names = f"{entity_id} {state.name}"
+    return replace(
+        limit,
+        verify=(settings[0] if needs.behind_modes else setting).verify,
+        first=tuple(step for mode, _, step in modes if not mode.after),
+        then=tuple(step for mode, _, step in modes if mode.after),
+        lapses_after=needs.lapses_after,
+        check=partial(_check_discharge, hass, needs.discharge_limit_entity),
+        lag=LONGEST_LAG,
+        refresh=partial(async_refresh, hass, [each.entity_id for each in settings]),
+        behind_mode=needs.behind_modes,
+        named_discharge=bool(_DISCHARGE.search(names) and not _CHARGE.search(names)),
+        device=entity_id,
+        origin=_origin(
+            entity_id, kind, **({"control": to_dict(control)} if control else {})
+        ),
+    )
 
-    async def verify(self) -> None:
-        if await self.read() is None:
-            raise NoAnswerError("entity_unavailable", entity_id=self.entity_id)
 
-    async def read(self) -> float | None:
-        state = self.hass.states.get(self.entity_id)
-        # An assumed state only repeats the command, so it confirms nothing.
-        if state is None or state.attributes.get(ATTR_ASSUMED_STATE):
-            return None
-        return {STATE_ON: 1, STATE_OFF: 0}.get(state.state)
+def limit_from_origin(hass: HomeAssistant, origin: Mapping[str, Any]) -> Limit:
+    """Describe an entity again by what the journal says of it."""
+    entity_id, kind = origin["entity_id"], LimitKind(origin["kind"])
+    if kind is LimitKind.SET_POINT:
+        return set_point_limit(hass, entity_id, origin["scale"], origin.get("unit"))
+    control = origin.get("control") and from_dict(EntityControl, origin["control"])
+    return ceiling_limit(hass, entity_id, kind, control)
 
-    async def write(self, value: float) -> None:
-        try:
-            async with asyncio.timeout(_SECONDS_TO_WRITE):
-                await self.hass.services.async_call(
-                    split_entity_id(self.entity_id)[0],
-                    SERVICE_TURN_ON if value else SERVICE_TURN_OFF,
-                    {ATTR_ENTITY_ID: self.entity_id},
-                    blocking=True,
-                )
-        except Exception as error:
-            # Other integrations let their libraries' own errors through.
-            raise NoAnswerError("entity_failed", entity_id=self.entity_id) from error
+
+def modes_in(origin: Mapping[str, Any]) -> set[str]:
+    """Give the entities that a limit with this origin sets besides its own."""
+    return {mode["entity_id"] for mode in origin.get("control", {}).get("modes", ())}
+
+
+def _origin(entity_id: str, kind: LimitKind, **more: Any) -> dict[str, Any]:
+    return {"type": "number", "entity_id": entity_id, "kind": kind, "scale": 1} | more
+
+
+def _number_limit(
+    hass: HomeAssistant, state: State, kind: LimitKind, needs: EntityControl
+) -> tuple[Limit, EntitySetting]:
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    setting = NumberSetting(
+        hass,
+        state.entity_id,
+        unit=unit,
+        may_be_pending=True,
+        may_be_unavailable=needs.behind_modes,
+    )
+    low, high, step = _range_of(state)
+    pause = (needs.pause_value or 0) * (unit_factor(base_unit(unit), unit) or 1)
+    limit = Limit(
+        kind=kind,
+        setting=setting,
+        # Below zero, a charge limit can mean "no limit" or even "discharge".
+        minimum=max(low, pause),
+        maximum=min(high, 100) if kind is LimitKind.SOC else high,
+        step=step,
+        verify=setting.verify,
+        measures="current" if base_unit(unit) == "A" else None,
+        unit=unit,
+        accepts=(low, high),
+    )
+    return limit, setting
+
+
+def _select_limit(
+    hass: HomeAssistant, state: State, kind: LimitKind, needs: EntityControl
+) -> tuple[Limit, EntitySetting]:
+    pause = needs.pause_option
+    numbers = {0.0: pause} if pause else numeric_options(state)
+    if not numbers:
+        raise NoAnswerError("entity_unavailable", entity_id=state.entity_id)
+    # An option that is no number, such as "no limit", can still be the owner's.
+    others = [
+        x for x in state.attributes.get("options") or () if x not in numbers.values()
+    ]
+    codes = (
+        {} if kind is LimitKind.SOC else {_code(option): option for option in others}
+    )
+    setting = SelectSetting(
+        hass,
+        state.entity_id,
+        numbers | codes,
+        may_be_pending=True,
+        may_be_unavailable=needs.behind_modes,
+    )
+    values = sorted(numbers)
+    limit = Limit(
+        kind=kind,
+        setting=setting,
+        minimum=values[0],
+        maximum=max(setting.options),
+        step=max((b - a for a, b in pairwise(values)), default=1),
+        verify=setting.verify,
+        accepts=(values[0], values[-1]) if kind is LimitKind.SOC else None,
+        options=setting.options,
+    )
+    return limit, setting
+
+
+def _mode_step(
+    hass: HomeAssistant, mode: EntityMode, *, hidden: bool
+) -> tuple[EntitySetting, ModeStep]:
+    setting: EntitySetting
+    how = {"may_be_pending": True, "may_be_unavailable": hidden}
+    if is_select(mode.entity_id):
+        state = hass.states.get(mode.entity_id)
+        texts = (state and state.attributes.get("options")) or ()
+        options = {_code(text): text for text in (*texts, mode.option)}
+        setting = SelectSetting(hass, mode.entity_id, options, **how)
+        value = _code(mode.option)
+    else:
+        setting = SwitchSetting(hass, mode.entity_id, **how)
+        options, value = {0: STATE_OFF, 1: STATE_ON}, mode.option == STATE_ON
+    step = ModeStep(
+        setting, float(value), mode.optional, behind_mode=hidden, options=options
+    )
+    return setting, step
+
+
+async def _check_discharge(hass: HomeAssistant, entity_id: str | None) -> None:
+    """Raise if the modes would put a discharge limit of 0 into force."""
+    if entity_id and number_in(hass.states.get(entity_id)) == 0:
+        raise StewardError("discharge_blocked")
+
+
+async def async_refresh(hass: HomeAssistant, entity_ids: Iterable[str]) -> None:
+    """Ask for fresh states of other integrations' entities."""
+    await asyncio.gather(*(NumberSetting(hass, id_).refresh() for id_ in entity_ids))
+
+
+def describe_modes(hass: HomeAssistant, modes: Sequence[EntityMode]) -> str:
+    """List modes in Markdown, under the names that their entities have."""
+
+    def name(mode: EntityMode) -> str:
+        state = hass.states.get(mode.entity_id)
+        return plain(state.name if state else mode.entity_id)
+
+    return "\n".join(f"- {name(mode)}: `{plain(mode.option)}`" for mode in modes)
 
 
 def switch_contactor(hass: HomeAssistant, entity_id: str) -> Limit:
     """Describe an entity that is on while its contactor is closed."""
-    setting = _SwitchSetting(hass, entity_id)
+    setting = ContactorSetting(hass, entity_id, may_be_unavailable=True)
     return Limit(
         kind=LimitKind.CONTACTOR,
         setting=setting,

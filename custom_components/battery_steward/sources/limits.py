@@ -13,7 +13,7 @@ from ..devices.profile.values import Register
 from ..errors import StewardError
 from ..storage.addresses import Address, LimitRegister, identity_of
 from ..storage.coding import from_dict, to_dict
-from .entity_controls import number_limit
+from .entity_controls import limit_from_origin
 from .links import Links
 from .modbus import async_open_device
 
@@ -98,8 +98,7 @@ async def async_limits_at(
 ) -> Sequence[Limit]:
     """Reach limits again by what the journal says of them, with no config entry."""
     if origin["type"] == "number":
-        kind = LimitKind(origin["kind"])
-        return [number_limit(hass, origin["entity_id"], kind, origin["scale"])]
+        return [limit_from_origin(hass, origin)]
     if origin["type"] == "register":
         return [register_limit(links, from_dict(LimitRegister, origin))]
     address = from_dict(Address, origin)

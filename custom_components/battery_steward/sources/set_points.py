@@ -14,7 +14,7 @@ from ..devices.device import as_one_module
 from ..devices.limit import Limit, LimitKind
 from ..errors import NoAnswerError
 from ..storage.options import Options
-from .entity_controls import number_limit
+from .entity_controls import set_point_limit
 
 
 def entity_set_points(
@@ -30,7 +30,7 @@ def entity_set_points(
         watts = PowerConverter.convert(1, unit, UnitOfPower.WATT)
         scale = -watts if assigned.charging_positive else watts
         with suppress(NoAnswerError):
-            limit = number_limit(hass, assigned.entity, LimitKind.SET_POINT, scale)
+            limit = set_point_limit(hass, assigned.entity, scale)
             yield assigned.module, limit
 
 

@@ -158,6 +158,7 @@ class Options:
             margin=self.margin,
             tolerance=self.tolerance,
             method=self.method,
+            charge_late=self.charge_late,
             ceiling=CeilingRules(
                 lowest=self.lowest_limit,
                 highest=self.highest_limit,

@@ -44,7 +44,7 @@ async def test_a_named_register_is_written_in_its_own_coding(home, steward, sim)
 @pytest.mark.parametrize(
     ("answers", "errors"),
     [
-        ({"host": "http://inverter"}, {"host": "invalid_host"}),
+        ({"host": "my inverter"}, {"host": "invalid_host"}),
         ({"address": None}, {"address": "address_needed"}),
         ({"minimum": 100}, {"minimum": "not_below"}),
         ({"maximum": 1000}, {"maximum": "over_100"}),
@@ -167,7 +167,6 @@ async def test_mistaken_entities_are_refused(hass, steward, answers, errors):
     [
         (None, None, "no_charge_limit"),
         ("unavailable", None, "entity_unavailable"),
-        ("95", None, "write_not_taken"),
         ("95", HomeAssistantError("login needed"), "entity_failed"),
         ("95", ServiceValidationError("too low"), "entity_refused"),
     ],

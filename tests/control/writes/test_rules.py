@@ -25,7 +25,11 @@ async def test_a_computed_target_is_written_and_reported(steward, sim):
     computed = await steward.action("compute_storage_soc", required_energy=6)
     applied = await steward.action("apply_storage_soc", required_energy=6)
     limit = computed["target_soc"]
-    assert applied == computed | {"applied_limit": limit, "mechanism": "soc_limit"}
+    assert applied == computed | {
+        "applied_limit": limit,
+        "mechanism": "soc_limit",
+        "confirmed": True,
+    }
     assert sim.bank.soc_limit == steward["charge_limit"] == limit
     assert (steward["care_mode"], steward["care_status"]) == ("manual", "holding")
 

@@ -7,7 +7,7 @@ from math import inf
 import pytest
 
 from custom_components.battery_steward.battery.energy import Counter
-from custom_components.battery_steward.control import ceiling
+from custom_components.battery_steward.control import ceiling, reach
 from custom_components.battery_steward.control.controller import CeilingController
 from custom_components.battery_steward.control.journal import Journal
 from custom_components.battery_steward.control.writer import GuardedWriter
@@ -106,7 +106,7 @@ def divide_by_zero_later(self, *arguments, update=Advisor.update):
 
 
 BREAKAGES = {
-    "limits": (Rule.LIMITS, "limit", fidget, ceiling, "_register_value", lambda *_: 20),
+    "limits": (Rule.LIMITS, "limit", fidget, reach, "_register_value", lambda *_: 20),
     "budget": (Rule.BUDGET, "limit", fidget, Journal, "spent", lambda *_: 0),
     "journal": (Rule.JOURNAL, "limit", fidget, Journal, "save", nothing),
     "restore": (
