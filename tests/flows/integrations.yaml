@@ -508,6 +508,7 @@ zendure_ha:
   soc_limit: z7
   entities: |
     sensor z1 55 % tk=electric_level
+    sensor z0 -1200 W tk=bat_in_out
     sensor z2 1200 W tk=output_pack_power
     sensor z3 0 W tk=pack_input_power
     sensor z4 900 kWh tk=aggr_charge

@@ -56,6 +56,7 @@ class Fake:
             config_entry=self.entry,
             device_id=self.entry and self._device(named.get("on", "main")),
             translation_key=named.get("tk"),
+            original_name=unique_id,
             unit_of_measurement=unit,
             original_device_class=named.get("class"),
             disabled_by=er.RegistryEntryDisabler.INTEGRATION if "off" in rest else None,
@@ -109,11 +110,13 @@ async def snapshot(steward):
     return await steward.entry.runtime_data.source.read(0)
 
 
-def discoveries(hass):
-    """Give the flows of the batteries that are shown as discovered."""
-    return hass.config_entries.flow.async_progress_by_handler(
+async def discoveries(hass):
+    """Give the flows of the batteries that are shown as discovered, by their names."""
+    await hass.async_block_till_done(wait_background_tasks=True)
+    flows = hass.config_entries.flow.async_progress_by_handler(
         DOMAIN, match_context={"source": "integration_discovery"}
     )
+    return sorted(flows, key=lambda flow: flow["context"]["title_placeholders"]["name"])
 
 
 async def set_energy_batteries(hass, *batteries):

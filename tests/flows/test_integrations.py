@@ -56,7 +56,7 @@ async def test_the_defaults_read_the_battery_and_choose_its_controls(home, hass,
     assert not options.get("gate")
     assert ("gate" in form["data_schema"].schema) == ("gate" in case)
     assert (await menu(hass))["menu_options"] == ["modbus", "entities"]
-    assert discoveries(hass) == []
+    assert await discoveries(hass) == []
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if "modes" in CASES[name]])

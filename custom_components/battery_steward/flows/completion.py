@@ -60,6 +60,14 @@ async def _async_beside(hass: HomeAssistant, picked: BankSensors) -> KnownBatter
         unsigned_current=bool(guessed.entity_ids(*POWERS)),
     )
     for battery in await async_home_batteries(hass):
+        for module in battery.sensors.modules:
+            if module.sensors.get("soc") == soc:
+                part = replace(battery.sensors, modules=(), alarms=module.alarms)
+                alone = KnownBattery(
+                    sensors=part.with_readings(module.readings),
+                    sign_known=battery.sign_known,
+                )
+                return await async_with_sign(hass, alone)
         if battery.sensors.sensors.get("soc") != soc:
             continue
         if battery.row:

@@ -46,7 +46,8 @@ def _distinct_name(
     hass: HomeAssistant, battery: KnownBattery, candidates: Sequence[KnownBattery]
 ) -> str:
     """Number a battery whose name an entry or an earlier candidate has."""
-    taken = {entry.title for entry in hass.config_entries.async_entries(DOMAIN)}
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    taken = {entry.title for entry in entries}
     for candidate in candidates:
         name = plain_name = _name_of(hass, candidate)
         number = 1

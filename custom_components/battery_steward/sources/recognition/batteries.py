@@ -11,7 +11,6 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ...storage.sensors import (
-    POWERS,
     AlarmSensor,
     BankSensors,
     ModuleSensors,
@@ -20,7 +19,7 @@ from ...storage.sensors import (
 from ..entities import COMBINED
 from ..states import entity_fits, number_in
 from .controls import KnownControl, complete
-from .lookup import Lookup, Match, ModuleKey, alternatives, best, natural_order
+from .lookup import Lookup, Match, ModuleKey, alternatives, best
 from .table import ControlKeys, Integration, PartKeys, async_load_table
 
 type _Find = Callable[[str], Sequence[Match]]
@@ -156,21 +155,19 @@ class _Finder:
         modules = list(self._modules(whole))
         if len(modules) == 1 and not (row.modules and row.modules.partial):
             whole, modules = whole.filled_from(modules[0]), []
-        keys = {*row.readings, *(row.modules.readings if row.modules else ())}
-        follows_power = not keys.isdisjoint(POWERS)
         sensors = BankSensors(
             sensors=whole.sensors,
             groups=whole.groups,
             alarms=whole.alarms,
             charging_positive=bool(row.charging_positive),
-            unsigned_current=follows_power,
+            unsigned_current=True,
             topology=row.topology,
             bus_voltage=row.bus_voltage,
             modules=tuple(modules),
         )
         if not sensors.entity_ids("soc"):
             return None
-        signed = sensors.entity_ids("power" if follows_power else "current")
+        signed = sensors.entity_ids("power")
         return KnownBattery(
             sensors=sensors,
             sign_known=row.charging_positive is not None or not signed,
@@ -261,12 +258,8 @@ class _Finder:
                     by_key[key][match.module].append(match)
             return by_key[key]
 
-        modules = sorted(
-            by_module(keys.readings["soc"]),
-            key=lambda module: natural_order(" ".join(module)),
-        )
         number = 0
-        for module in modules:
+        for module in by_module(keys.readings["soc"]):
 
             def find(key: str, module: ModuleKey = module) -> Sequence[Match]:
                 return by_module(key).get(module, ())

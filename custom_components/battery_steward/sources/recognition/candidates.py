@@ -73,10 +73,11 @@ def _place_among(
         for place, battery in enumerate(known):
             if not wanted.isdisjoint((*battery.sensors.entity_ids(), *battery.unread)):
                 return place
-    devices = {device.id for id_ in source.ids if (device := device_of(hass, id_))}
+    registry = er.async_get(hass)
+    devices = {e.device_id for e in map(registry.async_get, source.ids) if e} - {None}
     for place, battery in enumerate(known):
-        device = device_of(hass, battery.soc_entity)
-        if battery.row and device and device.id in devices:
+        soc = registry.async_get(battery.soc_entity)
+        if battery.row and soc and soc.device_id in devices:
             return place
     return None
 

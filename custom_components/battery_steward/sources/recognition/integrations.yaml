@@ -110,13 +110,13 @@
     power: battery_power
     rated_energy: full_charge_energy
 
+# Its current has no sign, and it has no power to take one from.
 - name: Bluetti Modbus
   domains: [bluetti_modbus]
   readings:
     soc: b_soc
     soh: b_soh
     voltage: b_v
-    current: b_c
     energy_charged: b_i_e
     energy_discharged: b_o_e
     cutoff_soc: number.b_soc_low

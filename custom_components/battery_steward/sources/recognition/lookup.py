@@ -39,7 +39,7 @@ def alternatives(keys: str) -> list[str]:
     return [key.strip() for key in keys.split("|")]
 
 
-def natural_order(text: str) -> list[str]:
+def _natural_order(text: str) -> list[str]:
     """Give a sort key that puts cell 2 before cell 10."""
     return [
         part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", text)
@@ -54,12 +54,12 @@ def _compile(pattern: str, id_pattern: str) -> re.Pattern[str]:
 
 
 class Lookup:
-    """One config entry's entities, to be searched by one row's keys."""
+    """One config entry's entities, in the order of their unique ids, and one row."""
 
     def __init__(self, row: Integration, entities: Iterable[RegistryEntry]) -> None:
         self.row = row
         self._names: dict[str, list[tuple[str, RegistryEntry]]] = defaultdict(list)
-        for entity in sorted(entities, key=lambda e: natural_order(str(e.unique_id))):
+        for entity in sorted(entities, key=lambda e: _natural_order(str(e.unique_id))):
             name = str(entity.unique_id)
             if row.by_translation_key:
                 name = f"{entity.device_id}:{entity.translation_key}"

@@ -1,5 +1,6 @@
 """The sign of a power or current sensor, found from how the SOC has moved with it."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import timedelta
@@ -17,25 +18,27 @@ from .batteries import KnownBattery
 _LOOK_BACK = timedelta(days=30)
 _LEAST_MOVE = 2
 """Points of SOC in an hour. Less can be standby loss or rounding."""
-_LEAST_HOURS = 4
-_LEAST_AGREEMENT = 0.9
+_LEAST_HOURS = 2
+_LEAST_SHARE = 0.9
 
 
 def _rises_when_positive(
     soc: Mapping[float, float], flow: Mapping[float, float]
 ) -> bool | None:
     """Compare hourly means, keyed by the hour's start. None means no clear answer."""
-    votes = [
-        (move > 0) == (mean > 0)
+    hours = Counter(
+        (move > 0, mean > 0)
         for start in soc.keys() & flow.keys()
         if (end := start + HOUR) in soc and end in flow
         if abs(move := soc[end] - soc[start]) >= _LEAST_MOVE
         if (mean := flow[start] + flow[end])
-    ]
-    agreeing = max(votes.count(True), votes.count(False))
-    if agreeing < max(_LEAST_HOURS, _LEAST_AGREEMENT * len(votes)):
-        return None
-    return votes.count(True) == agreeing
+    )
+    for positive in (True, False):
+        # Both directions have to show, or a sensor with no sign would pass.
+        up, down = hours[True, positive], hours[False, not positive]
+        if min(up, down) >= _LEAST_HOURS and up + down >= _LEAST_SHARE * hours.total():
+            return positive
+    return None
 
 
 async def async_charging_positive(

@@ -89,7 +89,7 @@ class Integration(PartKeys):
     charging_positive: bool | None = None
     """The sign of the power, or None if it has to be checked against the SOC.
 
-    A current takes the power's direction. In a row with no power, this is its sign.
+    A current takes the power's direction, whatever its own sign.
     """
     topology: Topology = Topology.INDEPENDENT
     bus_voltage: bool = False
