@@ -116,7 +116,7 @@ _HUAWEI = {30000: text("SUN2000-10KTL-M1", 15) + text("HV2150012345", 10)}
 _HUAWEI |= {37758: [*u32(15000), 555], 37763: [7960, 19, *u32(1500)], 37022: 281}
 _HUAWEI |= {37780: [*u32(123456), *u32(120000)], 47075: u32(5000), 47081: [1000, 50]}
 _SOLAREDGE = {40000: text("SunS", 2), 40004: text("SolarEdge ", 16)}
-_SOLAREDGE |= {40052: text("7E0A1B2C", 16), 57358: f32_low_first(5000)}
+_SOLAREDGE |= {40052: text("7E0A1B2C", 16), 57358: 2 * f32_low_first(5000)}
 _SUNGROW = {4989: [*text("A2290000001", 10), 0x0E13], 5638: 960, 13000: 0b010}
 _SUNGROW |= {13019: [1990, 36, 716, 500, 990, 215]}
 _SIGEN_PLANT = {30003: 0, 30014: 455, 30037: u32(-3000), 30083: u32(3224)}
@@ -155,7 +155,7 @@ SAMPLES = {
         },
         dict(soc=50, soh=97, power=-2000, energy_discharged=4, energy_charged=131.072),
         [dict(soc=soc, current=-2.5, rated_energy=9.7) for soc in (40, 60)],
-        {"gate": (0, 100000, 5000, [57358, 0x4000, 0x459C])},
+        {"gate": (1, 100000, 5000, [57358, 0x4000, 0x459C])},
     ),
     "sungrow": Sample(
         {

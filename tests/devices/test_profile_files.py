@@ -137,6 +137,24 @@ def test_a_mistake_is_told_with_its_line(right, wrong, cause, tmp_path):
     assert refusal(tmp_path, SOURCE.replace(right, wrong, 1)) == (cause, line)
 
 
+@pytest.mark.parametrize(
+    ("alarm", "cause"),
+    [
+        ("{address: 1}", "missing_key"),
+        ("{address: 1, warning: {overheated: 2}}", "unknown_key"),
+        ("{address: 1, tripped: {other: 16}}", "whole_number"),
+        ("{address: 1, length: 2, tripped: {other: 1}}", "not_here"),
+        (
+            "{address: 1, table: coils, length: 8, warning: {other: 4-8}}",
+            "whole_number",
+        ),
+    ],
+)
+def test_a_mistake_in_an_alarm_is_told_with_its_line(alarm, cause, tmp_path):
+    source = f"name: Shed\nbank:\n  soc: {{address: 0}}\n  alarms: {alarm}\n"
+    assert refusal(tmp_path, source) == (cause, 4)
+
+
 def test_a_name_in_an_unknown_code_page_is_not_guessed_at(tmp_path):
     content = SOURCE.encode().replace(b"Garage", "Гараж".encode("cp1251"))
     assert refusal(tmp_path, content) == ("encoding", 3)

@@ -37,7 +37,13 @@ def complaints(caplog):
 
 CLOSED = {
     "huawei": [(47081, 900), (47075, 0, 0)],
-    "solaredge": [(57354, 7), (57348, 4), (57357, 7), (57358, 0, 0)],
+    "solaredge": [
+        (57354, 7),
+        (57355, 0x5180, 1),
+        (57348, 4),
+        (57357, 7),
+        (57358, 0, 0x3F80),
+    ],
     "sungrow": [(13057, 500), (33046, 1)],
     "victron": [(2705, 1)],
     "marstek": [(44002, 0)],
@@ -86,11 +92,13 @@ async def test_a_command_mode_that_lapses_keeps_no_gate_closed(home, owners):
     unit = sim.units[1]
     unit.set(57348, 1)
     unit.set(57357, owners)
+    for battery in (57600, 58368):
+        unit.set(battery + 114, [0] * 4)  # No current, as under a closed gate.
     steward = await home.add(sim, options={"gate": True})
     await steward.action("apply_storage_soc", target_soc=40)
     unit.set(57357, 0xFFFF)
     await steward.poll(2, 3600)
-    assert (unit.read(57358, 2), home.issues) == ([0, 0], {})
+    assert (unit.read(57358, 2), home.issues) == ([0, 0x3F80], {})
     await steward.action("release_charge_limit")
     assert (unit.get(57348), unit.read(57358, 2)) == (1, [0x4000, 0x459C])
     assert all(0xFFFF not in write.values for write in sim.writes)
@@ -107,6 +115,7 @@ async def test_a_capture_is_set_up(home, name, caplog):
     if profile != "marstek":  # Its excerpts have no SOC.
         assert 0 <= steward["soc"] <= 100
     if profile in ("sunspec", "sungrow"):
-        mechanism, written = await apply_and_release(steward, sim, 70)
-        assert (mechanism, [words[1:] for words in written]) == ("soc_limit", [(700,)])
+        # The PWRcell keeps a reserve of 85.
+        mechanism, written = await apply_and_release(steward, sim, 90)
+        assert (mechanism, [words[1:] for words in written]) == ("soc_limit", [(900,)])
     assert complaints(caplog) == []

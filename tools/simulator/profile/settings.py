@@ -14,7 +14,7 @@ from .layout import ProfileUnit
 
 type UnitOf = Callable[[Register], ProfileUnit]
 
-_OWNERS_MODES: dict[float, float] = {1: 0, 0x55AA: 0x55BB}
+_OWNERS_MODES: dict[float, float] = {1: 0, 0x55AA: 0x55BB, 86400: 3600}
 """What a mode holds until a client sets it to the key. Any other holds 1."""
 
 
@@ -86,6 +86,10 @@ class Ceiling:
                 mode.register,
                 partial(self._modes.__getitem__, index),
                 setter=partial(self._write_mode, index),
+            )
+        if limit.discharge_limit:
+            unit_of(limit.discharge_limit).show(
+                limit.discharge_limit, partial(self._bank.reading, "rated_power")
             )
         if limit.volatile:
             unit.resets.append(self._reset)

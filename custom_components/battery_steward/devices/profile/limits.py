@@ -1,24 +1,28 @@
 """The limits that one device has, of those that its profile describes."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 
-from ...errors import NoAnswerError, OtherDeviceError
+from ...errors import NoAnswerError, OtherDeviceError, StewardError
 from ..bus import SilenceError, explaining_link_errors
 from ..device import usable_serial
 from ..limit import DirectedPower, Limit, LimitKind, ModeStep, RegisterSetting, Setting
 from .finding import ABSENCE, PROBE_TIMEOUT, Roster, is_present
-from .model import Modules, Writable
+from .model import Mode, Modules, Writable
 from .recognition import Examiner
+from .remote import RemoteControl
 from .slots import slot_at
 from .units import unit_at
 from .values import Register
 
+# Other systems shut a limit to 0, or to 1 where 0 does not hold.
+_SHUT = 1
+
 
 @dataclass(frozen=True)
 class ProfileLimits:
-    """A device that is not recognised has no limits."""
+    """The source of one device's limits. One that is not recognised has none."""
 
     examiner: Examiner
     roster: Roster
@@ -142,7 +146,31 @@ class ProfileLimits:
             volatile=writable.volatile,
             lapses_after=writable.lapses_after,
             first=tuple(
-                ModeStep(setting(mode.register), mode.value, mode.optional)
-                for mode in writable.first
+                step for mode in writable.first for step in _steps(mode, setting)
             ),
+            check=partial(_check_discharge, setting(writable.discharge_limit))
+            if writable.discharge_limit
+            else None,
         )
+
+
+def _steps(mode: Mode, setting: Callable[[Register], Setting]) -> Iterator[ModeStep]:
+    step = ModeStep(setting(mode.register), mode.value, mode.optional, mode.always)
+    if mode.work_mode is None:
+        yield step
+        return
+    remote = RemoteControl(
+        switch=step.setting,
+        on=mode.value,
+        off=mode.release,
+        work_mode=setting(mode.work_mode),
+    )
+    yield replace(step, setting=remote)
+    # Restored first, and from the journal, as the work mode cannot be read by then.
+    yield ModeStep(replace(remote, shows_work_mode=True), mode.value, optional=True)
+
+
+async def _check_discharge(limit: Setting) -> None:
+    value = await limit.read()
+    if value is not None and value <= _SHUT:
+        raise StewardError("discharge_blocked")

@@ -24,7 +24,7 @@ class Check:
 
 @dataclass(frozen=True, kw_only=True)
 class Modules:
-    """Where a device's modules are: in slots of one unit, or on units of their own."""
+    """The places and registers of modules: in slots, or on units of their own."""
 
     values: Mapping[str, Value]
     present: tuple[str, ...]
@@ -43,6 +43,11 @@ class Mode:
     register: Register
     value: float
     optional: bool
+    always: bool = False
+    work_mode: Register | None = None
+    """For a remote-control switch: what may have to be written to end it."""
+    release: float = 0
+    """The code that ends it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,11 +80,13 @@ class Writable:
     direction: Direction | None = None
     per_module: bool = False
     """Whether its registers are the first module's, and each module has its own."""
+    discharge_limit: Register | None = None
+    """One that the modes put into force too, and that must not be shut."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
-    """All that is known of one register map."""
+    """One register map, with its checks and limits."""
 
     key: str
     name: str

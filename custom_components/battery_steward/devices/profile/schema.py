@@ -1,4 +1,4 @@
-"""What a profile file may contain."""
+"""The schema of a profile file."""
 
 from typing import Any
 
@@ -103,6 +103,15 @@ def _section(values: tuple[str, ...], place: dict[str, Any], **more: Any) -> Any
 
 
 _SETTING = {**_ON_ANY_UNIT, "stride": whole(1, 0xFFFF)}
+_MODE = {
+    **_SETTING,
+    "value": number(),
+    "optional": switch,
+    "always": switch,
+    "release": mapping(
+        {"value": number(), "work_mode": _ADDRESS}, ["value", "work_mode"]
+    ),
+}
 _LIMIT = {
     **_ON_ANY_UNIT,
     "min": number(low=0),
@@ -111,12 +120,7 @@ _LIMIT = {
     "function": choice("6", "16"),
     "storage": choice("stored", "volatile"),
     "lapses_after": number(5, 86400),
-    "first": listed(
-        mapping(
-            {**_SETTING, "value": number(), "optional": switch}, ["address", "value"]
-        ),
-        most=4,
-    ),
+    "first": listed(mapping(_MODE, ["address", "value"]), most=8),
     "only_if": _CHECKS,
 }
 _CODES = dict.fromkeys(("stop", "charge", "discharge"), whole(0, 0xFFFF))
@@ -128,10 +132,15 @@ _SET_POINT = {
     "charge_address": _ADDRESS,
     "direction": mapping({**_SETTING, **_CODES}, ["address", *_CODES]),
 }
+_GATE = {
+    **_LIMIT,
+    "measures": choice("current", "power"),
+    "discharge_limit": mapping(_ON_ANY_UNIT, ["address"]),
+}
 _NEEDED = ("address", "min", "max")
 _LIMITS = {
     "soc": mapping(_LIMIT, _NEEDED),
-    "gate": mapping({**_LIMIT, "measures": choice("current", "power")}, _NEEDED),
+    "gate": mapping(_GATE, _NEEDED),
     "set_point": mapping(_SET_POINT, _NEEDED),
 }
 

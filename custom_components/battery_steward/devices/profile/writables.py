@@ -1,7 +1,8 @@
-"""Check the limits that a file offers for writing."""
+"""The limits of a profile file, checked and built."""
 
 from collections.abc import Iterator
 from dataclasses import replace
+from math import inf
 
 from ..limit import LimitKind
 from .document import Path
@@ -9,6 +10,8 @@ from .model import Direction, Mode, Modules, Writable
 from .registers import Data, Registers
 from .values import Register
 
+# Renewing a stored limit more often would use up the day's budget of writes.
+_SHORTEST_STORED_LAPSE = 3600
 _CODES = ("stop", "charge", "discharge")
 
 
@@ -23,7 +26,8 @@ def writable(
     if kind is LimitKind.SOC and high > 100:
         raise error((*path, "max"), "number_range", low=0, high=100)
     volatile = data.get("storage") == "volatile"
-    if not volatile and (kind is LimitKind.SET_POINT or "lapses_after" in data):
+    often = data.get("lapses_after", inf) < _SHORTEST_STORED_LAPSE
+    if not volatile and (kind is LimitKind.SET_POINT or often):
         raise error(path, "needs_volatile")
     if "charge_address" in data and "direction" not in data:
         raise error(path, "missing_key", name="direction")
@@ -38,19 +42,18 @@ def writable(
         volatile=volatile,
         lapses_after=data.get("lapses_after"),
         first=tuple(
-            Mode(
-                register=_setting(
-                    registers, mode, (*path, "first", index), mode["value"]
-                ),
-                value=mode["value"],
-                optional=mode.get("optional", False),
-            )
+            _mode(registers, mode, (*path, "first", index))
             for index, mode in enumerate(data.get("first", ()))
         ),
         only_if=registers.checks(data, path, "only_if"),
         measures=data.get("measures"),
         direction=_direction(registers, data, path, register) if directed else None,
         per_module=data.get("per_module", False),
+        discharge_limit=_setting(
+            registers, data["discharge_limit"], (*path, "discharge_limit")
+        )
+        if "discharge_limit" in data
+        else None,
     )
     if limit.per_module:
         _check_per_module(registers, limit, path, modules)
@@ -65,6 +68,21 @@ def _setting(registers: Registers, data: Data, path: Path, *values: float) -> Re
         if not register.holds(value):
             raise registers.error(path, "does_not_fit", value=value)
     return register
+
+
+def _mode(registers: Registers, data: Data, path: Path) -> Mode:
+    mode = Mode(
+        register=_setting(registers, data, path, data["value"]),
+        value=data["value"],
+        optional=data.get("optional", False),
+        always=data.get("always", False),
+    )
+    if (release := data.get("release")) is None:
+        return mode
+    path = (*path, "release")
+    _setting(registers, data, path, release["value"])
+    work_mode = _setting(registers, {**data, "address": release["work_mode"]}, path)
+    return replace(mode, work_mode=work_mode, release=release["value"])
 
 
 def _direction(
@@ -87,6 +105,7 @@ def _direction(
 def _written(limit: Writable) -> Iterator[Register]:
     yield limit.register
     yield from (mode.register for mode in limit.first)
+    yield from (mode.work_mode for mode in limit.first if mode.work_mode)
     if limit.direction:
         yield from (limit.direction.register, limit.direction.charge_power)
 

@@ -53,6 +53,12 @@ limits:
     min: -2500
     max: 2500
     storage: volatile
-    # Writing back 0x55BB reloads the owner's work mode from EEPROM. 43000 is left
-    # alone: it is stored, and the trading mode reads as another.
-    first: {address: 42000, value: 0x55AA}
+    # Some firmware drops remote control after about two minutes.
+    lapses_after: 100
+    first:
+      # 0x55BB reloads the owner's work mode. Some firmware ignores it until that mode
+      # is written, which wears the EEPROM, and the trading mode reads as another.
+      - address: 42000
+        value: 0x55AA
+        always: true
+        release: {value: 0x55BB, work_mode: 43000}

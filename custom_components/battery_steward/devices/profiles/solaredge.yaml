@@ -44,12 +44,17 @@ limits:
   gate:
     address: 57358
     type: f32
-    min: 0
+    # One inverter resets 0 W, but keeps 1 W.
+    min: 1
     max: 100000
     measures: power
+    # It is part of a timed command. The longest time-out needs the fewest writes.
+    lapses_after: 86400
+    discharge_limit: {address: 57360, type: f32}
     first:
       # Self-consumption after a time-out, where a real device had "off".
       - {address: 57354, value: 7}
+      - {address: 57355, type: u32, value: 86400}
       - {address: 57348, value: 4}
       # Outside remote control this reads 0xFFFF, which cannot be written back.
       - {address: 57357, value: 7, missing: 0xFFFF, optional: true}

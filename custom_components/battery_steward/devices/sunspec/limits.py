@@ -1,4 +1,4 @@
-"""What may be written to a SunSpec battery."""
+"""The limits of a SunSpec battery."""
 
 from collections.abc import Awaitable, Callable, Iterator
 from dataclasses import dataclass, replace
@@ -58,7 +58,7 @@ class _Contactor:
 
 @dataclass(frozen=True)
 class SunSpecLimits:
-    """Offers only what the device has implemented."""
+    """The limits whose points a device has implemented."""
 
     unit: Unit
     blocks: Callable[[], Blocks]
@@ -100,8 +100,11 @@ class SunSpecLimits:
             self._limit(LimitKind.GATE, locate, "charge_rate"),
             volatile=bool(block.values["revert_time"]),
             lapses_after=block.values["revert_time"] or None,
-            # Afterwards, because a negative rate left there would discharge.
-            then=(ModeStep(_Movable(self.unit, locate, "control", bit=0), 1),),
+            # Afterwards, because a negative rate left there would discharge. A Fronius
+            # takes up a new rate only when the bit is written again.
+            then=(
+                ModeStep(_Movable(self.unit, locate, "control", bit=0), 1, always=True),
+            ),
         )
 
     def _switched_strings(self) -> dict[int, _Place]:
