@@ -1,7 +1,7 @@
 """Detectors of a module that could join the bus, and of one with a low share."""
 
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from .joining import Joining
@@ -22,6 +22,10 @@ _RECOVERED = 0.7
 # Below C/20, or 2 A a module, the currents are mostly sensor offset and levelling.
 _LOADED_C_RATE = 0.05
 _LOADED_CURRENT = 2
+# Sound LFP modules at different points of their curve share a load unequally for
+# hours, but still share its steps by resistance. A bad connection shares neither.
+_STEP_WINDOW = 7200
+_LEAST_STEP_EVIDENCE = 0.5
 
 
 @dataclass
@@ -72,6 +76,15 @@ class _Share:
     seconds: float = 0
     carried: float = 0
     due: float = 0
+    step_carried: float = 0
+    step_due: float = 0
+    """Least-squares sums of its current's steps against its share of the bank's."""
+
+    @property
+    def follows_steps(self) -> bool:
+        """Say whether it was seen to take its share of sudden changes of the load."""
+        enough = self.step_due >= _LEAST_STEP_EVIDENCE
+        return enough and self.step_carried / self.step_due >= _FAR_LESS
 
 
 @dataclass
@@ -82,11 +95,12 @@ class ShareWatch:
     """What each carried, as a part of its share by capacity."""
     _records: dict[str, _Share] = field(default_factory=dict)
     _last: float | None = None
+    _currents: dict[str, float] = field(default_factory=dict)
 
     def update(self, bank: Bank, off_bus: Collection[str], now: float) -> None:
         """Take a poll."""
         seconds = 0 if self._last is None else min(now - self._last, _LONGEST_STEP)
-        self._last = now
+        before, self._last = self._last, now
         names = {m.name for m in bank.modules if m.connected is not False}
         self.shirking = {n: part for n, part in self.shirking.items() if n in names}
         modules = [
@@ -97,13 +111,35 @@ class ShareWatch:
         total = sum(module.current or 0 for module in modules)
         modules = [module for module in modules if _can_carry(module, total)]
         total = sum(module.current or 0 for module in modules)
+        self._follow_steps(
+            modules,
+            0 < now - (-math.inf if before is None else before) <= _LONGEST_STEP,
+        )
         if len(modules) < 2 or abs(total) < sum(map(_least_load, modules)):
             return
         sizes = capacities(modules)
+        whole = sum(sizes)
         for module, size in zip(modules, sizes, strict=True):
             carried = (module.current or 0) * (1 if total > 0 else -1)
-            due = abs(total) * size / sum(sizes)
+            due = abs(total) * size / whole
             self._record(module.name, carried, due, max(seconds, 0))
+
+    def _follow_steps(self, modules: Sequence[Module], in_a_row: bool) -> None:
+        before = self._currents
+        self._currents = {module.name: module.current or 0 for module in modules}
+        if not in_a_row or len(modules) < 2 or before.keys() != self._currents.keys():
+            return
+        step = sum(self._currents.values()) - sum(before.values())
+        sizes = capacities(modules)
+        whole = sum(sizes)
+        for module, size in zip(modules, sizes, strict=True):
+            record = self._records.setdefault(module.name, _Share())
+            due = step * size / whole / _least_load(module)
+            own = (self._currents[module.name] - before[module.name]) / _least_load(
+                module
+            )
+            record.step_carried += own * due
+            record.step_due += due * due
 
     def _record(self, name: str, carried: float, due: float, seconds: float) -> None:
         record = self._records.setdefault(name, _Share())
@@ -111,10 +147,13 @@ class ShareWatch:
         record.seconds += seconds
         record.carried = record.carried * kept + carried * seconds
         record.due = record.due * kept + due * seconds
+        record.step_carried *= 1 - seconds / _STEP_WINDOW
+        record.step_due *= 1 - seconds / _STEP_WINDOW
         if record.seconds < _SHARE_WINDOW:
             return
         part = max(record.carried / record.due, 0)
-        if part < (_RECOVERED if name in self.shirking else _FAR_LESS):
+        begins = part < _FAR_LESS and not record.follows_steps
+        if begins or (name in self.shirking and part < _RECOVERED):
             self.shirking[name] = part
         else:
             self.shirking.pop(name, None)
