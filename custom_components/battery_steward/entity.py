@@ -1,6 +1,7 @@
 """Devices and base entities for a bank and its modules."""
 
-from collections.abc import AsyncIterator
+import asyncio
+from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager
 from typing import override
 
@@ -43,6 +44,15 @@ class DeviceRegistrar:
     @callback
     def update(self) -> None:
         """Register whatever has changed."""
+        for _ in self._register_each():
+            pass
+
+    async def async_update(self) -> None:
+        """Do the same, and let the event loop run between the modules."""
+        for _ in self._register_each():
+            await asyncio.sleep(0)
+
+    def _register_each(self) -> Iterator[None]:
         entry, runtime = self._entry, self._entry.runtime_data
         nameplate = runtime.source.nameplate
         modules = list(runtime.poll.modules.values()) if runtime.poll else []
@@ -78,6 +88,7 @@ class DeviceRegistrar:
                 serial_number=module.serial,
                 via_device_id=bank.id,
             )
+            yield
 
 
 class StewardEntity(CoordinatorEntity[StewardCoordinator]):

@@ -88,11 +88,19 @@ def live_branches(
     ):
         raise UnknownVoltageError(WHOLE_BANK)
     if bank.topology is not Topology.PARALLEL or not bank.modules:
-        return [_branch(WHOLE_BANK, bank, bank, settings)]
+        return [
+            _branch(
+                WHOLE_BANK,
+                bank,
+                bank,
+                settings,
+                _smallest_capacity(bank, bank.voltage or 1),
+            )
+        ]
     joined = [m.voltage for m in bank.modules if m.name not in off_bus and m.voltage]
     bus = fmean(joined) if joined else 0
     agree = bool(joined) and max(joined) - min(joined) <= _SENSOR_SPREAD * bus
-    branches = []
+    branches, smallest = [], _smallest_capacity(bank, bus or 1)
     for module in bank.modules:
         readings, on_bus = module, module.name not in off_bus
         if not module.online:
@@ -101,18 +109,22 @@ def live_branches(
             readings = replace(readings, voltage=bus)
         if on_bus and module.current is None and bank.current and joined:
             readings = replace(readings, current=bank.current / len(joined))
-        branch = _branch(module.name, readings, bank, settings)
+        branch = _branch(module.name, readings, bank, settings, smallest)
         branches.append(replace(branch, on_bus=on_bus))
     return branches
 
 
 def _branch(
-    name: str, readings: Readings, bank: Bank, settings: ParallelSettings
+    name: str,
+    readings: Readings,
+    bank: Bank,
+    settings: ParallelSettings,
+    smallest: float | None,
 ) -> Branch:
     voltage = readings.voltage
     if not voltage:
         raise UnknownVoltageError(name)
-    one_c = _capacity(readings, voltage) or _module_capacity(bank, voltage)
+    one_c = _capacity(readings, voltage) or _module_capacity(bank, voltage, smallest)
 
     def allowed(own_limit: float | None) -> float:
         # A live limit of 0 means "full", "empty" or "switched off", and is no rating.
@@ -153,7 +165,7 @@ def described_branch(
 
 def _typical_allowed_current(bank: Bank, voltage: float) -> float | None:
     limits = [module.max_discharge_current or None for module in bank.modules]
-    if one_c := _module_capacity(bank, voltage):
+    if one_c := _module_capacity(bank, voltage, _smallest_capacity(bank, voltage)):
         limits.append(one_c / _racks(bank, one_c))
     return over_known(min, limits)
 
@@ -165,11 +177,16 @@ def _capacity(readings: Readings, voltage: float) -> float | None:
     return 1000 * readings.rated_energy / (readings.voltage or voltage)
 
 
-def _module_capacity(bank: Bank, voltage: float) -> float | None:
-    """Give the Ah of the bank's smallest module."""
+def _smallest_capacity(bank: Bank, voltage: float) -> float | None:
+    return over_known(min, (_capacity(m, voltage) for m in bank.modules))
+
+
+def _module_capacity(
+    bank: Bank, voltage: float, smallest: float | None
+) -> float | None:
+    """Give the Ah of one module: the smallest that is rated, or an equal part."""
     if bank.topology is Topology.SERIES:
         return _capacity(bank, voltage)
-    smallest = over_known(min, (_capacity(m, voltage) for m in bank.modules))
     whole = _capacity(bank, voltage)
     return smallest or (whole and whole / max(len(bank.modules), 1))
 

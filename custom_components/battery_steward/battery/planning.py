@@ -88,7 +88,7 @@ class ConnectionPlanner:
                 closed,
             )
         self.require_idle(bank)
-        # The module furthest over its allowance leaves first, and the others join in the order found.
+        # Modules leave in the order of their exclusion, and join in the order found.
         order = [*(verdict.excluded if verdict else ()), *modules]
         return Plan(
             arrangement=arrangement,

@@ -2,7 +2,7 @@
 
 import asyncio
 from abc import abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import batched, islice
 from typing import override
@@ -96,7 +96,7 @@ class ReadingEntity(StewardEntity):
             self.async_write_ha_state()
 
 
-async def _add(add_entities: _Adder, entities: list[Entity]) -> None:
+async def _add(add_entities: _Adder, entities: Iterable[Entity]) -> None:
     for some in batched(entities, _ADDED_IN_ONE_STEP, strict=False):
         add_entities(some)
         await asyncio.sleep(0)
@@ -121,12 +121,11 @@ async def add_when_given[D: EntityDescription](
     }
     waiting: dict[str | None, list[D]] = {}
 
-    def find_new() -> list[Entity]:
+    def find_new() -> Iterator[Entity]:
         modules = runtime.poll.modules if runtime.poll else {}
         owners: Iterable[tuple[str | None, Module | None]] = (
-            modules.items() if of_modules else [(None, None)]
+            list(modules.items()) if of_modules else [(None, None)]
         )
-        new: list[Entity] = []
         for owner, module in owners:
             if owner not in waiting:
                 waiting[owner] = list(descriptions)
@@ -134,12 +133,11 @@ async def add_when_given[D: EntityDescription](
                 unique_id = f"{identifier_of(entry, owner)}_{description.key}"
                 if unique_id in known or (runtime.poll and given(description, module)):
                     waiting[owner].remove(description)
-                    new.append(make(description, owner))
-        return new
+                    yield make(description, owner)
 
     @callback
     def add_new() -> None:
-        if new := find_new():
+        if new := list(find_new()):
             entry.async_create_task(runtime.coordinator.hass, _add(add_entities, new))
 
     @callback
