@@ -200,3 +200,21 @@ async def test_notify_on_a_blocked_connection(hass, steward, sim, automate, wait
     await wait(120)
     (message,) = messages
     assert message.data["message"].endswith("Parallel status: Blocked")
+
+
+async def test_notify_when_health_worsens(hass, steward, sim, automate):
+    notices = async_mock_service(hass, "persistent_notification", "create")
+    await automate("notify_when_health_worsens", health=steward.entity_id("health"))
+    module = sim.bank.modules[2]
+    for change, told in (
+        (lambda: module.warnings.add("high_temperature"), 1),
+        (lambda: module.protections.add("overcurrent"), 2),
+        (module.protections.clear, 2),
+        (module.warnings.clear, 2),
+    ):
+        change()
+        await steward.poll(12)
+        assert len(notices) == told
+    assert steward["health"] == "good"
+    assert notices[1].data["title"].endswith("Check-up: Needs attention")
+    assert notices[1].data["message"].startswith("Module 3 has tripped its protection")

@@ -19,6 +19,7 @@ from .control.writer import GuardedWriter
 from .coordinator import StewardCoordinator
 from .entity import DeviceRegistrar, module_id_of
 from .errors import StewardError
+from .flows.discovery import async_start_discovery
 from .frontend import async_setup_card
 from .helpers import as_error
 from .models import RuntimeData, StewardConfigEntry
@@ -28,13 +29,17 @@ from .runtime.contactors import ContactorController
 from .runtime.context import ContextReader
 from .runtime.estimation import Estimation
 from .runtime.events import EventEmitter
+from .runtime.health import Health
+from .runtime.history import History
 from .runtime.issues import clear_issues
 from .runtime.renames import async_follow_renames
+from .runtime.report import Reporter
 from .runtime.restores import async_get_restorer
 from .services import async_setup_services
 from .sources.bank import BankSource
 from .storage.ageing_table import async_load_table, async_remove_table
 from .storage.bank_state import BankStore
+from .storage.discharges import discharges_store
 from .storage.learned import learned_store
 from .storage.options import Options
 
@@ -53,6 +58,7 @@ add_former_names()
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register the actions and the card, and restore the settings of absent banks."""
     async_setup_services(hass)
+    async_start_discovery(hass)
     await async_setup_card(hass)
     try:
         restorer = await async_get_restorer(hass)
@@ -87,9 +93,13 @@ async def async_setup_entry(hass: HomeAssistant, entry: StewardConfigEntry) -> b
     entry.runtime_data = runtime
     # Stop events come too late: the shared link closes on them.
     entry.async_on_unload(hass.async_add_shutdown_job(HassJob(coordinator.async_stop)))
-    for listener in (DeviceRegistrar(hass, entry).update, restorer.review):
-        listener()
+    registrar = DeviceRegistrar(hass, entry)
+    await registrar.async_update()
+    restorer.review()
+    for listener in (registrar.update, restorer.review):
         entry.async_on_unload(coordinator.async_add_listener(listener))
+    history = runtime.analysis.history
+    entry.async_on_unload(history.add_listener(coordinator.async_update_listeners))
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     return True
 
@@ -108,7 +118,12 @@ async def _async_create_runtime(
     estimation = Estimation(hass, entry, options.chemistry)
     await estimation.load()
     advisor = Advisor(hass, entry, options)
-    analysis = Analysis(store.data.energy, estimation, advisor, options.poll_interval)
+    history = History(hass, entry, options.chemistry)
+    await history.load()
+    health = Health(options.chemistry, estimation, history, store.data.care)
+    analysis = Analysis(
+        store.data.energy, estimation, advisor, history, health, options.poll_interval
+    )
 
     writer = GuardedWriter(journal, entry.entry_id, entry.title, options.write_budget)
     in_use = source.ceiling_devices
@@ -123,7 +138,10 @@ async def _async_create_runtime(
     contactors = ContactorController(
         hass, entry, options, source, writer, advisor, coordinator
     )
-    return RuntimeData(coordinator, options, source, store, analysis, care, contactors)
+    reporter = Reporter(hass, entry, health, history)
+    return RuntimeData(
+        coordinator, options, source, store, analysis, care, contactors, reporter
+    )
 
 
 def _is_needed_offline(runtime: RuntimeData) -> bool:
@@ -154,6 +172,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
     await BankStore(hass, entry.entry_id).remove()
     await async_remove_table(hass, entry.entry_id)
     await learned_store(hass, entry.entry_id).remove()
+    await discharges_store(hass, entry.entry_id).remove()
 
 
 async def async_remove_config_entry_device(

@@ -47,14 +47,21 @@ def plain(text: str) -> str:
     return text.translate(_MARKUP)
 
 
-async def async_load_texts(hass: HomeAssistant) -> None:
-    """Load our texts for a flow, which can run before the integration is set up."""
-    await async_get_translations(hass, hass.config.language, "common", [DOMAIN])
+async def async_load_texts(hass: HomeAssistant, language: str | None = None) -> None:
+    """Load our texts before the integration is set up, or in another language."""
+    language = language or hass.config.language
+    await async_get_translations(hass, language, "common", [DOMAIN])
 
 
-def sentence(hass: HomeAssistant, key: str, **placeholders: object) -> str:
-    """Fill in a text of the "common" section, in Home Assistant's language."""
-    return _text(hass, "common", key).format(**placeholders)
+def sentence(
+    hass: HomeAssistant,
+    key: str,
+    language: str | None = None,
+    /,
+    **placeholders: object,
+) -> str:
+    """Fill in a text of the "common" section, by default in the home's language."""
+    return _text(hass, "common", key, language).format(**placeholders)
 
 
 def error_message(hass: HomeAssistant, error: StewardError) -> str:
@@ -63,10 +70,12 @@ def error_message(hass: HomeAssistant, error: StewardError) -> str:
     return _text(hass, "exceptions", f"{error.key}.message").format(**placeholders)
 
 
-def _text(hass: HomeAssistant, category: str, key: str) -> str:
+def _text(
+    hass: HomeAssistant, category: str, key: str, language: str | None = None
+) -> str:
     path = f"component.{DOMAIN}.{category}.{key}"
-    for language in (hass.config.language, "en"):
-        texts = async_get_cached_translations(hass, language, category, DOMAIN)
+    for tried in (language or hass.config.language, "en"):
+        texts = async_get_cached_translations(hass, tried, category, DOMAIN)
         if path in texts:
             return texts[path]
     return key

@@ -9,6 +9,7 @@ from .coordinator import StewardCoordinator
 from .runtime.analysis import Analysis
 from .runtime.contactors import ContactorController
 from .runtime.poll import Poll
+from .runtime.report import Reporter
 from .sources.bank import BankSource
 from .storage.bank_state import BankStore
 from .storage.options import Options
@@ -25,6 +26,7 @@ class RuntimeData:
     analysis: Analysis
     care: CeilingController
     contactors: ContactorController
+    reporter: Reporter
 
     @property
     def poll(self) -> Poll | None:

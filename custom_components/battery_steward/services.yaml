@@ -425,3 +425,10 @@ reset_learning:
       default: false
       selector:
         boolean:
+
+get_report:
+  fields:
+    config_entry_id:
+      selector:
+        config_entry:
+          integration: battery_steward

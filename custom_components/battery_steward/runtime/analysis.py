@@ -1,4 +1,4 @@
-"""The steps of a poll that only read: energy totals, estimates and advice."""
+"""The steps of a poll that only read: totals, estimates, advice and the check-up."""
 
 import asyncio
 from collections.abc import Iterator
@@ -8,6 +8,8 @@ from ..battery.energy_meter import EnergyMeter
 from ..battery.snapshot import Bank
 from .advice import Advisor
 from .estimation import Estimation
+from .health import Health
+from .history import History
 from .issues import Issue
 from .poll import Poll
 
@@ -23,22 +25,29 @@ class Analysis:
     energy: EnergyMeter
     estimation: Estimation
     advisor: Advisor
+    history: History
+    health: Health
     poll_interval: float
 
     async def async_update(self, bank: Bank, now: float, ceiling: float | None) -> Poll:
         """Take a snapshot. `ceiling` is the SOC at which charging stops."""
         gap = max(_POLLS_BRIDGED * self.poll_interval, _LEAST_GAP_BRIDGED)
         self.energy.update(bank, now, gap)
+        self.history.update(bank, self.energy, now, gap)
         # With many modules, each of these steps takes the event loop some time.
         await asyncio.sleep(0)
         self.estimation.update(bank, now, bank.rated_energy)
         await asyncio.sleep(0)
         resistances = self.estimation.resistances(bank)
-        return Poll(bank, self.advisor.update(bank, now, resistances, ceiling))
+        poll = Poll(bank, self.advisor.update(bank, now, resistances, ceiling))
+        await asyncio.sleep(0)
+        self.health.take_poll(poll, now)
+        return poll
 
     def lost(self) -> None:
         """Take a failed poll."""
         self.advisor.lost()
+        self.health.lost()
 
     def issues(self, bank: Bank) -> Iterator[Issue]:
         """Give the repair issues that follow from the estimates."""
@@ -53,3 +62,4 @@ class Analysis:
         """Withdraw the notices, and save what was learned."""
         self.advisor.lost()
         await self.estimation.save()
+        await self.history.save()

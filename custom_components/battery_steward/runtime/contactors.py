@@ -17,11 +17,11 @@ from ..devices.limit import Limit, LimitKind
 from ..errors import BadRequestError, StewardError
 from ..helpers import error_message, timestamp
 from ..sources.bank import BankSource
-from ..sources.entities import BankSensors
 from ..sources.entity_controls import switch_contactor
 from ..sources.freshness import async_require_fresh
 from ..storage.coding import from_dict
 from ..storage.options import Options
+from ..storage.sensors import BankSensors
 from .advice import Advisor
 from .events import EventEmitter
 from .poll import Poller

@@ -11,8 +11,10 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from ..battery.snapshot import Module
 from ..models import RuntimeData, StewardConfigEntry
 from .bank import BANK_SENSORS
+from .capacity import MEASURED_CAPACITY
 from .care import CARE_SENSORS
 from .description import StewardSensorDescription, steadied_uncertainty
+from .health import BANK_HEALTH_SENSORS, MODULE_HEALTH_SENSORS, VERDICT_SENSOR
 from .module import MODULE_SENSORS
 from .reading import ReadingEntity, UpdateQueue, add_when_given
 
@@ -36,10 +38,17 @@ async def async_setup_entry(
         found = exists(runtime, subject)
         return bool(found) if description.exists_fn else found is not None
 
-    async_add_entities(make(d) for d in CARE_SENSORS if not d.exists_fn)
+    async_add_entities(
+        make(d) for d in (VERDICT_SENSOR, *CARE_SENSORS) if not d.exists_fn
+    )
     optional: dict[bool, Sequence[_Description]] = {
-        False: [*BANK_SENSORS, *(d for d in CARE_SENSORS if d.exists_fn)],
-        True: MODULE_SENSORS,
+        False: [
+            *BANK_SENSORS,
+            MEASURED_CAPACITY,
+            *BANK_HEALTH_SENSORS,
+            *(d for d in CARE_SENSORS if d.exists_fn),
+        ],
+        True: [*MODULE_SENSORS, *MODULE_HEALTH_SENSORS],
     }
     for of_modules, descriptions in optional.items():
         await add_when_given(
@@ -57,7 +66,7 @@ def _subject(runtime: RuntimeData, module: Module | None) -> Any:
 
 
 class StewardSensor(ReadingEntity, SensorEntity):
-    """Moves only by a step that means something, to spare the database."""
+    """A sensor that ignores changes inside its dead band, to spare the database."""
 
     entity_description: _Description
 

@@ -12,6 +12,7 @@ from homeassistant.components.sensor import (
 )
 from homeassistant.const import (
     PERCENTAGE,
+    EntityCategory,
     UnitOfElectricCurrent,
     UnitOfElectricPotential,
     UnitOfPower,
@@ -38,6 +39,8 @@ class StewardSensorDescription[Subject](SensorEntityDescription):
     digits: int = 1
     dead_band: float = 0
     """Rounding alone would still flicker where a value lies on the edge."""
+    exact_zero: bool = True
+    """Whether 0 is shown even inside the dead band, as for a battery at rest."""
 
     def steadied(self, value: Any, shown: Any, least_move: float = 0) -> Any:
         """Round a number, or keep the one shown if the change is only noise."""
@@ -45,7 +48,7 @@ class StewardSensorDescription[Subject](SensorEntityDescription):
             return value
         if (
             isinstance(shown, int | float)
-            and value
+            and (value or not self.exact_zero)
             and abs(value - shown) < max(self.dead_band, least_move)
         ):
             return shown
@@ -59,6 +62,12 @@ def steadied_uncertainty(points: float | None, shown: int | None) -> int | None:
     if shown and 0.75 * shown - 1 < points <= 1.1 * shown:
         return shown
     return math.ceil(points)
+
+
+HIDDEN: dict[str, Any] = {
+    "entity_registry_enabled_default": False,
+    "entity_category": EntityCategory.DIAGNOSTIC,
+}
 
 
 def _measured(

@@ -10,10 +10,10 @@ from homeassistant.helpers import service
 
 from ..const import DOMAIN
 from ..helpers import translating_errors
-from . import ageing, balancing, care, connection, learning
+from . import ageing, balancing, care, connection, learning, report
 from .action import Action
 
-_SUBJECTS = (care, ageing, learning, balancing, connection)
+_SUBJECTS = (care, ageing, learning, balancing, connection, report)
 
 
 async def _handle(action: Action, call: ServiceCall) -> ServiceResponse:

@@ -9,7 +9,7 @@ from homeassistant.helpers.entity_component import async_update_entity
 
 from ..errors import StewardError
 from ..helpers import timestamp
-from .entities import BankSensors
+from ..storage.sensors import BankSensors
 
 OLDEST_SECONDS = 60
 _SECONDS_TO_UPDATE = 15

@@ -1,0 +1,1 @@
+"""The check-up: findings about a bank, and the verdict that follows from them."""

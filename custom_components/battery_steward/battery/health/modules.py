@@ -1,0 +1,84 @@
+"""The check for a module that is silent, isolated, carries too little or runs hot."""
+
+from collections.abc import Collection, Mapping
+from functools import partial
+from statistics import median
+
+from ..snapshot import Bank, Module, Topology
+from .findings import (
+    GRAVE_SECONDS,
+    Check,
+    FindingKind,
+    HealthFinding,
+    Observations,
+    Verdict,
+)
+
+# A gateway drops a unit for a few polls now and then.
+_ABSENT_SECONDS = 90
+# A BMS takes a full or an empty module off the bus, and puts it back, by itself.
+_FULL_SOC = 97
+_EMPTY_SOC = 10
+# The top of a sound stack is up to 6 K warmer than its foot.
+_WATCH_WARMER = 8
+_ACT_WARMER = 20
+_WARMER_SECONDS = 600
+# Under this, it is the others that are cold.
+_WARM = 25
+
+_finding = partial(HealthFinding, check=Check.MODULES)
+
+
+def check_modules(
+    bank: Bank,
+    isolated: Collection[str],
+    low_shares: Mapping[str, float],
+    seen: Observations,
+) -> None:
+    """Add what a comparison of the modules shows."""
+    if len(bank.modules) < 2:
+        return
+    seen.checked.add(Check.MODULES)
+    for module in bank.modules:
+        name = module.name
+        if not module.online:
+            kind = FindingKind.MODULE_SILENT
+            seen.found.append(_finding(kind=kind, module=name, lasts=_ABSENT_SECONDS))
+            seen.undecided.update((x, name) for x in FindingKind if x is not kind)
+        elif name in isolated and _is_at_an_end(module):
+            seen.undecided.add((FindingKind.MODULE_ISOLATED, name))
+        elif name in isolated:
+            kind = FindingKind.MODULE_ISOLATED
+            seen.found.append(_finding(kind=kind, module=name, lasts=_ABSENT_SECONDS))
+        elif name in low_shares:
+            kind, share = FindingKind.MODULE_LOW_SHARE, round(100 * low_shares[name])
+            seen.found.append(
+                _finding(kind=kind, module=name, evidence={"share": share})
+            )
+    # Separate batteries may stand in different rooms.
+    if bank.topology is not Topology.INDEPENDENT:
+        _check_warmth(bank, seen)
+
+
+def _is_at_an_end(module: Module) -> bool:
+    if module.connected is False or module.soc is None:
+        return False
+    return not _EMPTY_SOC < module.soc < _FULL_SOC
+
+
+def _check_warmth(bank: Bank, seen: Observations) -> None:
+    known = {m.name: m.temperature for m in bank.modules if m.temperature is not None}
+    if len(known) < 2:
+        return
+    usual = median(sorted(known.values())[:-1])
+    for name, temperature in known.items():
+        if temperature >= max(usual + _WATCH_WARMER, _WARM):
+            grave = temperature >= usual + _ACT_WARMER
+            finding = _finding(
+                kind=FindingKind.MODULE_HOT,
+                module=name,
+                severity=Verdict.ACT if grave else Verdict.WATCH,
+                lasts=GRAVE_SECONDS if grave else _WARMER_SECONDS,
+                evidence={"temperature": round(temperature), "usual": round(usual)},
+            )
+            seen.found.append(finding)

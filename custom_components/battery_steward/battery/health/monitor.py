@@ -1,0 +1,130 @@
+"""The monitor, which runs every check and keeps the findings that last."""
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+
+from ..chemistry import Chemistry
+from ..snapshot import Bank
+from ..units import DAY
+from .alarms import check_alarms
+from .capacity import CapacityEvidence, check_capacity
+from .cells import check_cells
+from .findings import (
+    GRAVE_SECONDS,
+    Check,
+    FindingKey,
+    FindingKind,
+    HealthFinding,
+    Observations,
+    Verdict,
+)
+from .modules import check_modules
+from .temperature import check_temperature
+
+# A winter alone keeps a sound battery from being full for two months.
+_DAYS_WITHOUT_FULL_CHARGE = 75
+# Without one of these, nothing has looked inside the battery.
+_NEEDED_FOR_GOOD = {Check.CELLS, Check.ALARMS, Check.CAPACITY}
+_LONGEST_FIRST_WAIT = 300
+_EASING_SECONDS = 600
+
+
+@dataclass(frozen=True, kw_only=True)
+class HealthContext:
+    """What the checks know besides the snapshot."""
+
+    isolated: Collection[str] = ()
+    low_shares: Mapping[str, float] = field(default_factory=dict)
+    capacity: CapacityEvidence = field(default_factory=CapacityEvidence)
+    not_full_since: float | None = None
+    """When it was last full, or else first watched. None leaves that check out."""
+
+
+@dataclass
+class HealthMonitor:
+    """A bank's findings. Each has to last before it shows, and before it clears."""
+
+    chemistry: Chemistry
+    checked: set[Check] = field(default_factory=set)
+    """The checks that the last snapshot allowed."""
+    _standing: dict[FindingKey, HealthFinding] = field(default_factory=dict)
+    _seen_since: dict[tuple[FindingKey, Verdict], float] = field(default_factory=dict)
+    _gone_since: dict[FindingKey, float] = field(default_factory=dict)
+    _grave_at: dict[FindingKey, float] = field(default_factory=dict)
+    _settled: bool = False
+
+    @property
+    def findings(self) -> list[HealthFinding]:
+        """Give the findings, the grave ones first."""
+        standing = self._standing.values()
+        return sorted(standing, key=lambda found: found.severity is not Verdict.ACT)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """Give the verdict, or None where there is too little to judge."""
+        if findings := self.findings:
+            return findings[0].severity
+        enough = self._settled and self.checked & _NEEDED_FOR_GOOD
+        return Verdict.GOOD if enough else None
+
+    def update(self, bank: Bank, now: float, context: HealthContext) -> None:
+        """Take a snapshot."""
+        seen = self._observe(bank, now, context)
+        self.checked = seen.checked
+        self._raise(seen, now)
+        self._clear(seen, now)
+        # After a start, "good" must not show while a fault is being confirmed.
+        self._settled |= all(x.lasts > _LONGEST_FIRST_WAIT for x in seen.found)
+
+    def lost(self) -> None:
+        """Take a failed poll. Findings stand, since nothing shows them over."""
+        self.checked, self._settled = set(), False
+        self._gone_since.clear()
+
+    def _observe(self, bank: Bank, now: float, context: HealthContext) -> Observations:
+        seen = Observations()
+        check_cells(bank, self.chemistry, seen)
+        check_alarms(bank, self.chemistry, seen)
+        check_modules(bank, context.isolated, context.low_shares, seen)
+        check_temperature(bank, seen)
+        check_capacity(bank, context.capacity, seen)
+        if context.not_full_since is not None:
+            seen.checked.add(Check.FULL_CHARGE)
+            days = int((now - context.not_full_since) / DAY)
+            if days >= _DAYS_WITHOUT_FULL_CHARGE:
+                finding = HealthFinding(
+                    kind=FindingKind.NO_FULL_CHARGE,
+                    check=Check.FULL_CHARGE,
+                    module=None,
+                    evidence={"days": days},
+                )
+                seen.found.append(finding)
+        return seen
+
+    def _raise(self, seen: Observations, now: float) -> None:
+        before, self._seen_since = self._seen_since, {}
+        for found in seen.found:
+            # Time spent at "act" counts towards "watch", so that neither is missed.
+            for severity in {Verdict.WATCH, found.severity}:
+                stage = found.key, severity
+                self._seen_since[stage] = min(before.get(stage, now), now)
+            if now - self._seen_since[found.key, found.severity] < found.lasts:
+                continue
+            standing = self._standing.get(found.key)
+            if found.severity is Verdict.ACT:
+                self._grave_at[found.key] = now
+            elif standing and now - self._grave_at.get(found.key, 0) < _EASING_SECONDS:
+                # A gap at the edge of "act" would otherwise flap with the current.
+                continue
+            self._standing[found.key] = found
+
+    def _clear(self, seen: Observations, now: float) -> None:
+        before, self._gone_since = self._gone_since, {}
+        for key, found in list(self._standing.items()):
+            present = (key, Verdict.WATCH) in self._seen_since
+            if present or (found.kind, found.module) in seen.undecided:
+                continue
+            self._gone_since[key] = min(before.get(key, now), now)
+            if now - self._gone_since[key] >= GRAVE_SECONDS:
+                del self._standing[key]
+                self._grave_at.pop(key, None)
