@@ -35,8 +35,10 @@ from .runtime.issues import clear_issues
 from .runtime.renames import async_follow_renames
 from .runtime.report import Reporter
 from .runtime.restores import async_get_restorer
+from .runtime.worth import Worth
 from .services import async_setup_services
 from .sources.bank import BankSource
+from .sources.forecast import SolarForecast
 from .storage.ageing_table import async_load_table, async_remove_table
 from .storage.bank_state import BankStore
 from .storage.discharges import discharges_store
@@ -96,7 +98,11 @@ async def async_setup_entry(hass: HomeAssistant, entry: StewardConfigEntry) -> b
     registrar = DeviceRegistrar(hass, entry)
     await registrar.async_update()
     restorer.review()
-    for listener in (registrar.update, restorer.review):
+    for listener in (
+        registrar.update,
+        restorer.review,
+        runtime.reporter.worth.refresh_if_due,
+    ):
         entry.async_on_unload(coordinator.async_add_listener(listener))
     history = runtime.analysis.history
     entry.async_on_unload(history.add_listener(coordinator.async_update_listeners))
@@ -131,14 +137,17 @@ async def _async_create_runtime(
     rules = options.care_rules(polling=not entry.pref_disable_polling)
     planner = CeilingPlanner(store.data.care, rules, table)
     care = CeilingController(writer, planner, EventEmitter(hass, entry).fire)
-    context = ContextReader(hass, options, estimation)
+    context = ContextReader(
+        hass, options, estimation, history, SolarForecast(hass, entry)
+    )
     coordinator = StewardCoordinator(
         hass, entry, options, source, store, analysis, context, care
     )
     contactors = ContactorController(
         hass, entry, options, source, writer, advisor, coordinator
     )
-    reporter = Reporter(hass, entry, health, history)
+    worth = Worth(hass, entry, planner, history, options.replacement_price)
+    reporter = Reporter(hass, entry, health, history, worth)
     return RuntimeData(
         coordinator, options, source, store, analysis, care, contactors, reporter
     )

@@ -11,6 +11,7 @@ from ..battery.measured_capacity import Capacity
 from ..helpers import async_load_texts, plain, sentence
 from .health import Health
 from .history import History
+from .worth import Worth
 
 _NUMBERED = "Module "
 _DECIMAL_COMMA = ("de",)
@@ -24,11 +25,13 @@ class Reporter:
     entry: ConfigEntry
     health: Health
     history: History
+    worth: Worth
 
     async def async_report(self, language: str | None = None) -> dict[str, Any]:
         """Give the report in a language, or in Home Assistant's."""
         language = language or self.hass.config.language
         await async_load_texts(self.hass, language)
+        await self.worth.async_wait()
         health, history = self.health, self.history
         return {
             "health": health.verdict and health.verdict.value,
@@ -45,6 +48,7 @@ class Reporter:
             ],
             "measured_capacity": history.capacity and _figures(history.capacity),
             "rated_energy": health.rated_energy,
+            **self.worth.report,
         }
 
     def _why_not(self, check: Check, language: str) -> str:
