@@ -1,8 +1,10 @@
 """A planner with a battery that obeys it, for days on end."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from custom_components.battery_steward.battery.ageing_models import built_in_table
+from custom_components.battery_steward.battery.history import Hour
+from custom_components.battery_steward.battery.outlook import Outlook
 from custom_components.battery_steward.battery.snapshot import Bank, Module, Topology
 from custom_components.battery_steward.battery.storage_target import Method
 from custom_components.battery_steward.control.care_state import (
@@ -16,6 +18,32 @@ from custom_components.battery_steward.storage.coding import from_dict, to_dict
 
 HOUR, DAY = 3600, 86400
 START = 20000 * DAY
+
+
+def sun_of(day_start, kw):
+    """Give a day's sun from 8 to 17, by the hour since the epoch."""
+    return {int(day_start // HOUR) + hour: kw for hour in range(8, 17)}
+
+
+def recorded(end, days=21, sun=2.5, load=0.4):
+    """Give the hours before a time of a 10 kWh battery with no ceiling."""
+    hours, soc = [], 60.0
+    for start in range(int(end) - days * DAY, int(end), HOUR):
+        solar = sun if 8 <= start % DAY // HOUR < 17 else 0
+        before, soc = soc, min(max(soc + 10 * (solar - load), 0), 100)
+        hours.append(
+            Hour(
+                start=start,
+                soc=(before + soc) / 2,
+                soc_min=min(before, soc),
+                soc_max=max(before, soc),
+                charged=max(soc - before, 0) / 10,
+                discharged=max(before - soc, 0) / 10,
+                load=load,
+                solar=solar,
+            )
+        )
+    return hours
 
 
 @dataclass
@@ -53,6 +81,11 @@ class Home:
         """The days since the start."""
         return (self.now - START) / DAY
 
+    def remember(self, hours, **forecast):
+        """Let the polls carry a record of the home, as the recorder would."""
+        outlook = Outlook.of(hours, 10, self.utc_offset)
+        self.known["outlook"] = replace(outlook, **forecast)
+
     def restart(self):
         old = self.planner
         self.planner = CeilingPlanner(
@@ -72,7 +105,9 @@ class Home:
             topology=Topology.PARALLEL, modules=modules, soc=self.soc, **self.readings
         )
         day = int((self.now + self.utc_offset) // DAY)
-        moment = PollContext(now=self.now, day=day, **self.known)
+        moment = PollContext(
+            now=self.now, day=day, utc_offset=self.utc_offset, **self.known
+        )
         if event := self.planner.observe(bank, moment, self.ceiling):
             self.events.append((event.removeprefix("full_charge_"), self.day))
         return self.ceiling

@@ -122,3 +122,17 @@ def test_whatever_clock_and_soc_do_the_ceiling_is_within_the_limits(polls):
         ceiling = home.poll(seconds, soc=soc)
         assert ceiling is None or 50 <= ceiling <= 90
         home.restart()
+
+
+@pytest.mark.parametrize(
+    ("soc", "offsets", "empty"),
+    [(15, (-3, 1, 2), True), (15, (0, 0), False), (30, (-18, 9, 9), False)],
+)
+def test_a_stack_is_empty_when_its_first_pack_is(soc, offsets, empty):
+    home = Home.under("daily", 1, full_charge=NEVER)
+    home.readings["cutoff_soc"] = 12
+    home.soc = 100
+    home.live(1, draw=32)
+    home.offsets = offsets
+    home.poll(HOUR, soc=soc)
+    assert (home.state.demand.raised_to > 0) is empty

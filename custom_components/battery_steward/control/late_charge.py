@@ -7,7 +7,7 @@ hours at a high SOC, less a price for the energy that it would lose.
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import accumulate, islice
+from itertools import accumulate
 
 from ..battery.outlook import Outlook, midnight
 from ..battery.units import HOUR
@@ -124,7 +124,7 @@ def _plan(
             (saving, low, hours)
             for low in lows
             for hours, saving in enumerate(
-                islice(_savings(days, low, ceiling, morning.soc, price), waits + 1)
+                _savings(days, low, ceiling, morning.soc, price, waits)
             )
         ),
         default=(0, ceiling, 0),
@@ -177,15 +177,20 @@ def _top(days: Sequence[_Course], morning: Morning) -> int:
 
 
 def _savings(
-    days: Sequence[_Course], low: int, ceiling: int, soc: float, price: float
+    days: Sequence[_Course],
+    low: int,
+    ceiling: int,
+    soc: float,
+    price: float,
+    hours: int,
 ) -> Iterator[float]:
-    """Give what holding `low` is worth on a mean day, for 0, 1, 2 ... hours.
+    """Give what holding `low` is worth on a mean day, for 0 to `hours` hours.
 
     It ends where most days would no longer be ready for the evening.
     """
     held, saved = max(low, soc), 0.0
     yield 0
-    for hour in range(len(days[0][0])):
+    for hour in range(hours):
         tops = [min(socs[hour], ceiling) for socs, _ in days]
         saved += sum(top - held for top in tops if top > held)
         losses = [min(u[hour], ceiling) - low for _, u in days if u[hour] > low]

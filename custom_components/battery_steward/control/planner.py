@@ -54,7 +54,8 @@ class CeilingPlanner:
         """Take one poll. `ceiling` is the one that we were holding."""
         state = self.state
         seconds = self._follow_clock(moment.now)
-        state.ambient = state.ambient.including(moment.day, moment.ambient, seconds)
+        ambient = _finite(moment.ambient)
+        state.ambient = state.ambient.including(moment.day, ambient, seconds)
         state.own_temperature = state.own_temperature.including(
             moment.day, bank.temperature, seconds
         )
