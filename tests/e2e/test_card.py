@@ -57,15 +57,21 @@ async def test_it_shows_the_bank_and_follows_it(owner, serve, show):
     card = await show()
 
     await expect(card.locator(".hero .soc")).to_have_text("50%")
-    await expect(card.locator(".labels .limit")).to_have_text("Limit 95 %")
+    await expect(card.locator(".labels .limit")).to_have_text("Charge limit 95 %")
     await expect(card.locator(".labels .target")).to_have_text(
-        f"Target {target['target_soc']} %"
+        f"Recommended charge limit {target['target_soc']} % (a guess)"
     )
     await expect(card.locator(".why")).to_contain_text("Only watching")
     await expect(card.locator("tbody tr").last).to_contain_text(
         re.compile(r"90\s%\s*25\s°C\s*60\s%")
     )
+    await expect(card.locator(".health")).to_have_text("Your battery is well")
+    advice = card.get_by_text(re.compile("Circulating|aim |in parallel"))
+    await expect(advice).to_have_count(0)
+    await card.get_by_role("button", name="Details").click()
     await expect(card.locator(".verdict")).to_contain_text("Fit to run in parallel")
+    await expect(card.locator(".sharing")).to_contain_text("aim ")
+    await card.get_by_role("button", name="Details").click()
 
     bank.modules[2].connected = False
     bank.modules[2].voltage = 55.5
@@ -73,6 +79,7 @@ async def test_it_shows_the_bank_and_follows_it(owner, serve, show):
     await expect(card.locator(".verdict")).to_contain_text(
         re.compile(r"Leave out .*3\.")
     )
+    await expect(card.locator(".everyday")).to_contain_text("Circulating")
 
     await card.locator(".hero .soc").click()
     await expect(card.page.locator("ha-more-info-info")).to_be_visible()
@@ -95,11 +102,14 @@ async def test_it_works_by_keyboard(owner, serve, show):
     await expect(storage).to_be_focused()
 
     await card.get_by_role("button", name="curves").press("Space")
-    ageing = card.get_by_role("slider", name="Capacity lost at 25")
+    ageing = card.get_by_role("slider", name="What does this charge limit save me?")
     await expect(ageing).to_have_attribute("aria-valuenow", str(target))
     await keys.press("Tab")
     await keys.press("ArrowRight")
     await expect(ageing).to_have_attribute("aria-valuenow", str(target + 1))
+    await expect(ageing).to_have_attribute(
+        "aria-valuetext", re.compile(rf"At {target + 1}\s% .* ages \d+\s% less")
+    )
     await expect(card.get_by_role("slider", name="Resting voltage")).to_be_visible()
 
 
@@ -116,7 +126,7 @@ async def test_it_shows_what_was_learned_and_explains_each_state(
     await expect(card.locator(".notice")).to_contain_text("disabled")
     await owner.command("config_entries/disable", entry_id=entry_id, disabled_by=None)
 
-    await expect(card.locator("tbody tr").last).to_contain_text(re.compile(r"≈7\d"))
+    await expect(card.locator("tbody tr").last).to_contain_text(re.compile(r"≈\s7\d"))
     await card.get_by_role("button", name="curves").click()
     await expect(card.locator(".legend").last).to_contain_text("corrected")
     raw = card.locator("path.raw")
@@ -126,11 +136,34 @@ async def test_it_shows_what_was_learned_and_explains_each_state(
 
     why = card.locator(".why")
     await card.get_by_role("button", name="Manual").click()
-    await expect(why).to_contain_text("Choose a ceiling")
+    await expect(why).to_contain_text("Choose a charge limit")
     await card.get_by_role("button", name="Storage").click()
-    await expect(why).to_contain_text("above its ceiling")
-    await owner.action("lift_ceiling", entry_id)
-    await expect(why).to_contain_text(re.compile(r"lifted to 100\s% until \w+ \d"))
+    await expect(why).to_contain_text("above its charge limit")
+
+
+async def test_it_fills_up_for_tonight_and_shows_a_repair(owner, serve, show):
+    simulator = await serve(still_bank(limit=95))
+    entry_id = await owner.add_bank(simulator.port)
+    await owner.action("apply_storage_soc", entry_id, target_soc=60)
+    card = await show(timezone_id=(await owner.get("/api/config"))["time_zone"])
+
+    await card.get_by_role("button", name="Fill up for tonight").click()
+    await expect(card.locator(".why")).to_contain_text(
+        re.compile(r"fill up to 100\s% until .* 0?6:0\d")
+    )
+    assert simulator.bank.soc_limit == 100
+    await card.get_by_role("button", name="Back to the usual").click()
+    await limit_becomes(simulator, 60)
+
+    simulator.bank.soc_limit = 80
+
+    async def repair_shown():
+        await poll(owner, entry_id)
+        return await card.locator(".repair").count()
+
+    await eventually(repair_shown, "the repair")
+    await card.get_by_role("link", name="changed by something else").click()
+    await expect(card.page).to_have_url(re.compile("/config/repairs"))
 
 
 async def test_markup_in_a_name_shows_as_text(owner, serve, show):
@@ -168,7 +201,7 @@ async def test_32_modules_fit_a_phone_in_german(owner, serve, show):
     await expect(card.locator(".flow")).to_have_text(re.compile(r"Lädt mit \d+,\d\skW"))
     await card.get_by_role("button", name="Alle 32 Module").click()
     await expect(card.locator("tbody tr")).to_have_count(32)
-    await card.get_by_role("button", name="Spannungskurve").click()
+    await card.get_by_role("button", name="Kurven").click()
     await expect(card.locator(".plot")).to_have_count(2)
     assert await card.evaluate(OVERFLOWING) == []
 

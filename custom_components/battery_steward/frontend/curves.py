@@ -16,7 +16,7 @@ def curves(entry: StewardConfigEntry, module_id: str | None) -> dict[str, Any]:
 
 
 def _ageing(runtime: RuntimeData) -> dict[str, Any] | None:
-    """Cut through the table where the present target was chosen."""
+    """Give the ageing rate by SOC, at the SOH and temperature of the present target."""
     if (decision := runtime.care.state.decision) is None:
         return None
     need, table = decision.inputs.need, runtime.care.planner.table
@@ -31,10 +31,10 @@ def _ageing(runtime: RuntimeData) -> dict[str, Any] | None:
 
 
 def _ocv(runtime: RuntimeData, module_id: str | None) -> dict[str, Any] | None:
-    poll, learning = runtime.poll, runtime.analysis.estimation
+    poll, estimation = runtime.poll, runtime.analysis.estimation
     if poll is None:
         return None
-    known = {id_: found for id_ in poll.modules if (found := learning.curves(id_))}
+    known = {id_: found for id_ in poll.modules if (found := estimation.curves(id_))}
     if not known:
         return None
     chosen = module_id if module_id in known else next(iter(known))

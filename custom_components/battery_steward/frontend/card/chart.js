@@ -1,52 +1,69 @@
-// A line chart over SOC. Only the lines are drawn to scale; the labels are
-// ordinary text, so they stay the same size at any width.
+// A line chart. Only the lines are drawn to scale; the labels are ordinary
+// text, so they stay the same size at any width.
 
 import { h, share } from "./dom.js";
 
-const SOC_TICKS = [0, 25, 50, 75, 100];
 const KEY_STEPS = { ArrowLeft: -1, ArrowRight: 1, PageDown: -10, PageUp: 10 };
 
+/** The horizontal axis of a chart over the charge level. */
+export const levelAxis = (words) => ({
+  first: 0,
+  last: 100,
+  ticks: [0, 25, 50, 75, 100].map((level) => [level, words.percent(level)]),
+});
+
 /**
- * `lines` is a list of { kind, label, points: [[soc, value], ...] }, the first of
- * them the one that is read out; the kind "raw" is drawn as dots.
+ * `across` is the horizontal axis: { first, last, margin, ticks: [[x, label], ...] }.
+ * `lines` is a list of { kind, label, points: [[x, value], ...] }, the first of them
+ * the one that is pointed at. The kinds "raw" and "dots" are drawn as dots, and "spans",
+ * whose points are [x, low, high], as bars.
  * `range` is the values that must fit; the lines are cut off beyond the axis.
- * `marker` is { soc, label }. `cursor` is the SOC that the user points at, and
- * `point` is told when that changes.
+ * `marker` is the x that is read out until the user points at another, and
+ * `readout(x)` words it. `shade` is { below, label }. From `savedFrom` down to
+ * the value read out runs a bar. `name` keeps the place pointed at.
  */
-export function chart({ title, lines, range, marker, shadeBelow, format, cursor, point, words }) {
+export function chart(view, { name, title, across, lines, range, marker, shade, savedFrom, readout, unit }) {
+  const { choices, choose, words } = view;
   const axis = niceAxis(...range);
+  const { first, last, margin = 0 } = across;
+  const left = (x) => (100 * (x - first + margin)) / (last - first + 2 * margin);
   const height = (value) => (100 * (value - axis.low)) / (axis.high - axis.low);
+  const corner = ([x, value]) => `${left(x)} ${100 - height(value)}`;
+  const half = Math.min(0.3, (last - first + 2 * margin) / 50);
+  const span = ([x, low, high]) =>
+    `M${[[x - half, low], [x - half, high], [x + half, high], [x + half, low]].map(corner).join("L")}Z`;
   const path = ({ kind, points }) => {
-    const corners = points.map(([soc, value]) => `${soc} ${100 - height(value)}`);
-    const d = kind === "raw" ? `M${corners.join("h0M")}h0` : `M${corners.join("L")}`;
+    let d = `M${points.map(corner).join("L")}`;
+    if (kind === "raw" || kind === "dots") d = `M${points.map(corner).join("h0M")}h0`;
+    if (kind === "spans") d = points.map(span).join("");
     return h("path", { class: kind, d });
   };
-  const dot = (soc, kind) =>
-    h(
-      "div",
-      { class: `pin ${kind}`, style: `left:${share(soc)}` },
-      h("i", { style: `bottom:${share(height(valueAt(lines[0].points, soc)))}` }),
-    );
-  const at = cursor ?? marker?.soc ?? 50;
-  const readout = `${words.percent(at)}: ${format(valueAt(lines[0].points, at))}`;
-  const named = cursor == null && marker ? `${marker.label} ${readout}` : readout;
+  const within = (x) => Math.min(Math.max(Math.round(x), first), last);
+  const at = within(choices[name] ?? marker);
+  const xAt = (part) => first - margin + part * (last - first + 2 * margin);
+  const point = (x) => choose({ [name]: x == null ? null : within(x) });
+  const value = valueAt(lines[0].points, at);
+  const measured = lines[0].kind !== "dots" || lines[0].points.some(([x]) => x === at);
 
   return h(
     "figure",
     {},
-    h("figcaption", {}, h("b", {}, title), h("span", {}, named)),
+    h("figcaption", {}, title && h("b", {}, title), h("span", {}, readout(at))),
     h(
       "div",
       {
         class: "plot",
         role: "slider",
         tabindex: 0,
-        "aria-label": title,
-        "aria-valuenow": Math.round(at),
-        "aria-valuetext": readout,
-        on: pointing(at, point),
+        "aria-label": title ?? unit,
+        "aria-valuemin": first,
+        "aria-valuemax": last,
+        "aria-valuenow": at,
+        "aria-valuetext": readout(at),
+        on: pointing(at, xAt, point),
       },
-      shadeBelow != null && h("div", { class: "shade", style: `width:${share(shadeBelow)}` }),
+      h("span", { class: "unit" }, unit),
+      shade && h("div", { class: "shade", style: `width:${share(left(shade.below))}` }),
       axis.ticks.map((tick) =>
         h(
           "div",
@@ -54,25 +71,30 @@ export function chart({ title, lines, range, marker, shadeBelow, format, cursor,
           h("span", {}, words.number(tick, axis.digits)),
         ),
       ),
-      SOC_TICKS.map((soc) => h("span", { class: "tick", style: `left:${soc}%` }, words.percent(soc))),
+      across.ticks.map(([x, label]) => h("span", { class: "tick", style: `left:${share(left(x))}` }, label)),
       h("svg", { viewBox: "0 0 100 100", preserveAspectRatio: "none" }, lines.map(path).reverse()),
-      marker && dot(marker.soc, "marker"),
-      cursor != null && dot(cursor, "cursor"),
+      h(
+        "div",
+        { class: "pin", style: `left:${share(left(at))}` },
+        savedFrom > value &&
+          h("b", { style: `bottom:${share(height(value))};top:${share(100 - height(savedFrom))}` }),
+        measured && h("i", { style: `bottom:${share(height(value))}` }),
+      ),
     ),
     h(
       "div",
       { class: "legend" },
       lines.map(({ kind, label }) => h("span", { class: kind }, label)),
-      shadeBelow != null && h("span", { class: "shaded" }, words.say("below_floor")),
+      savedFrom != null && h("span", { class: "saved" }, words.say("saved")),
+      shade && h("span", { class: "shaded" }, shade.label),
     ),
   );
 }
 
-function pointing(at, point) {
-  const within = (soc) => Math.min(Math.max(Math.round(soc), 0), 100);
+function pointing(at, xAt, point) {
   const follow = ({ clientX, currentTarget }) => {
     const { left, width } = currentTarget.getBoundingClientRect();
-    point(within((100 * (clientX - left)) / width));
+    point(xAt((clientX - left) / width));
   };
   return {
     pointerdown: follow,
@@ -82,16 +104,16 @@ function pointing(at, point) {
     keydown(event) {
       if (!(event.key in KEY_STEPS)) return;
       event.preventDefault();
-      point(within(at + KEY_STEPS[event.key]));
+      point(at + KEY_STEPS[event.key]);
     },
   };
 }
 
-export function valueAt(points, soc) {
-  const index = points.findIndex(([x]) => x >= soc);
+export function valueAt(points, x) {
+  const index = points.findIndex(([other]) => other >= x);
   if (index <= 0) return points.at(index)[1];
   const [[x0, y0], [x1, y1]] = [points[index - 1], points[index]];
-  return y0 + ((y1 - y0) * (soc - x0)) / (x1 - x0);
+  return y0 + ((y1 - y0) * (x - x0)) / (x1 - x0);
 }
 
 /** Give round ends and about five round ticks that take in the range. */

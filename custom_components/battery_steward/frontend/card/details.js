@@ -1,7 +1,10 @@
-// What opens below the card: the ageing rate and a module's OCV curve.
+// What opens below the card: ageing, a module's OCV curve, and how the modules share current.
 
-import { chart, valueAt } from "./chart.js";
+import { ageingChart } from "./ageing.js";
+import { chart, levelAxis, valueAt } from "./chart.js";
 import { h, icon } from "./dom.js";
+import { sharingTable } from "./modules.js";
+import { parallelIsWrong, parallelSection } from "./parallel.js";
 
 // The steep ends would flatten the part of an OCV curve that is worth seeing.
 const PLATEAU = [5, 99];
@@ -19,37 +22,29 @@ export function detailsSection(view, curves) {
       view.words.say("details"),
       icon("chevron-down"),
     ),
-    open && h("div", { class: "columns details" }, charts(view, curves)),
+    open && h("div", { class: "columns details" }, charts(view, curves), sharing(view)),
   ];
-}
-
-function charts(view, { data, error }) {
-  if (!data) return hint(view, error ? "no_curves" : "loading");
-  return [ageing(view, data.ageing), ocv(view, data.ocv)].map((content) =>
-    h("div", { class: "column" }, content),
-  );
 }
 
 const hint = ({ words }, key) => h("p", { class: "hint" }, words.say(key));
 
-const pointer = ({ choices, choose, words }, name) => ({
-  words,
-  cursor: choices[name],
-  point: (soc) => choose({ [name]: soc }),
-});
+function charts(view, { data, error }) {
+  if (!data) return h("div", { class: "column" }, hint(view, error ? "no_curves" : "loading"));
+  const ageing = data.ageing ? [ageingChart(view, data.ageing), hint(view, "ageing_note")] : hint(view, "no_ageing");
+  return [ageing, ocv(view, data.ocv)].map((content) => h("div", { class: "column" }, content));
+}
 
-function ageing(view, curve) {
-  const { care, words } = view;
-  if (!curve) return hint(view, "no_ageing");
-  return chart({
-    title: words.say("ageing_title", { temperature: words.temperature(curve.temperature) }),
-    lines: [{ kind: "main", label: words.say("ageing_line"), points: curve.points }],
-    marker: care.target == null ? null : { soc: care.target, label: words.say("target") },
-    shadeBelow: care.floor,
-    range: [0, Math.max(...curve.points.map(([, rate]) => rate))],
-    format: (rate) => words.say("a_year", { rate: words.measure(rate, "%", 2) }),
-    ...pointer(view, "ageingCursor"),
-  });
+function sharing(view) {
+  const { show_modules, show_parallel } = view.config;
+  const table = show_modules && sharingTable(view);
+  const verdict = show_parallel && !parallelIsWrong(view) && parallelSection(view);
+  if (!table && !verdict) return null;
+  return h(
+    "div",
+    { class: "column" },
+    table && [h("b", {}, view.words.say("sharing_title")), hint(view, "sharing_note"), table],
+    verdict,
+  );
 }
 
 function ocv(view, curves) {
@@ -65,13 +60,15 @@ function ocv(view, curves) {
     { kind: corrected ? "plain" : "main", label: words.say(`ocv_${source}`), points: !adopted && in_use },
   ].filter(({ points }) => points?.length);
   return [
-    chart({
+    chart(view, {
+      name: "ocvCursor",
       title: words.say("ocv_title"),
+      unit: words.say("ocv_unit"),
+      across: levelAxis(words),
       lines,
       range: PLATEAU.map((soc) => valueAt(in_use, soc)),
-      marker: module.soc == null ? null : { soc: module.soc, label: words.say("now") },
-      format: (volts) => words.measure(volts, "V", 3),
-      ...pointer(view, "ocvCursor"),
+      marker: module.soc ?? 50,
+      readout: (soc) => `${words.percent(soc)}: ${words.cellVoltage(valueAt(lines[0].points, soc))}`,
     }),
     !corrected && source !== "learned" && hint(view, "ocv_not_learned"),
     modules.length > 1 && modulePicker(view, modules, module),

@@ -12,6 +12,9 @@ export function h(tag, attributes = {}, ...children) {
 export const icon = (name) =>
   h("ha-icon", { icon: `mdi:${name}`, "aria-hidden": "true" });
 
+/** A link that Home Assistant follows without loading the page again. */
+export const link = (href, attributes, ...children) => h("a", { href, ...attributes }, children);
+
 /** Give a share of 100 as a CSS length that stays inside its box. */
 export const share = (percent) =>
   `${Math.min(Math.max(percent, 0), 100).toFixed(2)}%`;

@@ -13,6 +13,7 @@ export class Feed {
   #running = false;
   #asking = false;
   #outdated = false;
+  #subject = 0;
 
   /** `lifetime` is how many milliseconds an answer lasts when nothing calls `refresh`. */
   constructor(ask, changed, lifetime) {
@@ -29,6 +30,13 @@ export class Feed {
     this.refresh();
   }
 
+  /** Drop the answer, and one that is under way, because the question has changed. */
+  restart() {
+    this.#subject += 1;
+    this.data = this.error = null;
+    this.refresh();
+  }
+
   /** Ask again now, or as soon as the question under way has its answer. */
   async refresh() {
     this.#outdated = true;
@@ -36,15 +44,15 @@ export class Feed {
     clearTimeout(this.#timer);
     this.#asking = true;
     this.#outdated = false;
-    try {
-      this.data = await this.#ask();
-      this.error = null;
-    } catch (error) {
-      this.error = error;
-    }
+    const subject = this.#subject;
+    const outcome = await this.#ask().then(
+      (data) => ({ data, error: null }),
+      (error) => ({ error }),
+    );
+    if (subject === this.#subject) Object.assign(this, outcome);
     this.#asking = false;
     if (this.#running) {
-      // A refusal is no passing fault, and Home Assistant logs each one.
+      // A refusal will be repeated, and Home Assistant logs each one.
       const passing = this.error && this.error.code !== "unauthorized";
       const soon = passing ? RETRY : this.#lifetime;
       this.#timer = setTimeout(() => this.refresh(), this.#outdated ? 0 : soon);

@@ -11,16 +11,18 @@ const LOOKS = {
   unknown: ["", "help-circle-outline"],
 };
 
+export const parallelIsWrong = ({ parallel }) => ["partial", "blocked"].includes(parallel?.status);
+
 export function parallelSection(view) {
   const { parallel, words } = view;
   if (!parallel) return null;
-  // A verdict on old voltages is no verdict.
+  // The voltages may have changed since the last answer.
   const status = (view.online && parallel.status) || "unknown";
   const [tone, symbol] = LOOKS[status];
   return figure(
     view,
     view.entities.parallel_status,
-    { class: `verdict ${tone}` },
+    { class: `banner verdict ${tone}` },
     icon(symbol),
     h(
       "span",

@@ -1,10 +1,11 @@
-// The entry point, which Home Assistant loads on every page.
+// The card's entry point, which Home Assistant loads on every page.
 
 // The frontend replaces the element registry as it starts, and would not find
 // a card that was defined before then.
 await customElements.whenDefined("home-assistant");
 
-const { BatteryStewardCard, stewardEntity } = await import("./card.js");
+const { BatteryStewardCard } = await import("./card.js");
+const { stewardEntity } = await import("./element.js");
 const { pageWords } = await import("./words.js");
 
 const TAG = "battery-steward-card";
@@ -22,8 +23,8 @@ if (!customElements.get(TAG)) {
     getEntitySuggestion(hass, entityId) {
       const entity = hass.entities[entityId];
       if (!stewardEntity(entity)) return null;
-      const bank = hass.devices[entity.device_id]?.config_entry_id;
-      return { config: { type: `custom:${TAG}`, config_entry_id: bank } };
+      const battery = hass.devices[entity.device_id]?.config_entry_id;
+      return { config: { type: `custom:${TAG}`, config_entry_id: battery } };
     },
   });
 }

@@ -1,43 +1,38 @@
-// The look of the table of modules and of the parallel verdict.
+// The look of the tables of modules.
 
 export const moduleStyles = `
 table { width: 100%; table-layout: fixed; border-collapse: collapse; }
 th, td { padding: 6px 0 6px 12px; text-align: start; font-weight: 400; vertical-align: top; }
 th:first-child { padding-left: 0; }
 thead th { padding-block: 0 4px; font-size: .85em; color: var(--soft); white-space: nowrap; }
-.of-soc { width: 17%; }
+.of-soc { width: 26%; }
 .of-power { width: 28%; }
 .of-circulating { width: 23%; }
-tbody tr { border-top: 1px solid var(--divider-color); }
-tbody .facts { gap: 0 4px; margin-top: 6px; font-size: .8em; line-height: 18px; }
+tbody { border-top: 1px solid var(--divider-color); }
+tbody .facts { gap: 0 6px; font-size: .8em; line-height: 18px; }
 tbody .facts ha-icon { --mdc-icon-size: 13px; }
 .away td { opacity: .5; }
 .name {
-  display: block; max-width: 100%; font-weight: 500; line-height: 20px;
+  min-width: 0; font-weight: 500; line-height: 20px;
   overflow: hidden; text-overflow: ellipsis; white-space: nowrap;
 }
 .value { display: flex; align-items: center; gap: 3px; line-height: 20px; white-space: nowrap; }
-.value ha-icon { --mdc-icon-size: 15px; color: var(--warning-color); }
+.value ha-icon { --mdc-icon-size: 16px; color: var(--tone, var(--warning-color)); }
 .note { font-size: .8em; line-height: 18px; color: var(--soft); white-space: nowrap; }
 .meter { position: relative; height: 4px; margin: 1px 0; border-radius: 2px; background: var(--wash); }
 .meter div { height: 100%; border-radius: inherit; background: var(--full); }
 .meter .charging { background: var(--in); }
 .meter .discharging { background: var(--out); }
 .meter .idle, .meter .within { background: var(--soft); }
-.meter .over, .skyline div .over { background: var(--warning-color); }
+.meter .over { background: var(--warning-color); }
 .meter i { position: absolute; top: -2px; width: 2px; height: 8px; translate: -50%; background: var(--ink); }
-.skyline { display: flex; gap: 2px; height: 40px; margin-bottom: 12px; }
-.skyline > div { flex: 1; display: flex; align-items: end; border-radius: 2px; overflow: hidden; background: var(--wash); }
-.skyline div div { flex: 1; background: var(--full); }
+.levels { display: flex; gap: 2px; height: 40px; margin-bottom: 12px; }
+.levels > div { flex: 1; display: flex; align-items: end; border-radius: 2px; overflow: hidden; background: var(--wash); }
+.levels div div { flex: 1; background: var(--tone, var(--full)); }
 .more { width: 100%; padding: 8px; text-align: center; font-weight: 500; color: var(--accent); }
-.verdict { display: flex; align-items: center; gap: 12px; padding: 10px 12px; border-radius: 12px; }
-.verdict ha-icon { --mdc-icon-size: 24px; color: var(--tone, var(--soft)); }
-.verdict > span { display: grid; min-width: 0; overflow-wrap: anywhere; line-height: 1.4; }
-.verdict span span { font-size: .9em; }
 .modules + .verdict { margin-top: -6px; }
 @container (max-width: 340px) {
   table { font-size: .88em; }
   th, td { padding-left: 6px; }
-  .of-circulating { width: 25%; }
 }
 `;

@@ -19,7 +19,8 @@ const frame = `
 * { box-sizing: border-box; }
 ha-card { height: 100%; overflow: hidden; font-variant-numeric: tabular-nums; }
 ha-icon { display: flex; flex: none; --mdc-icon-size: 20px; }
-p, h2, figure { margin: 0; }
+p, h1, h2, h3, figure, dl, dd, ul { margin: 0; padding: 0; }
+a { color: inherit; text-decoration: none; }
 b { font-weight: var(--ha-font-weight-medium, 500); }
 button, select {
   font: inherit; color: inherit; text-align: inherit; cursor: pointer;
@@ -36,13 +37,22 @@ h2 {
   flex: 1 1 7em; min-width: 0; font-size: 1.3em; font-weight: 400; line-height: 1.3;
   overflow-wrap: anywhere;
 }
-.chip, .verdict { background: color-mix(in srgb, var(--tone, var(--soft)) 14%, transparent); }
+.chip, .banner { background: color-mix(in srgb, var(--tone, var(--soft)) 14%, transparent); }
 .chip {
   display: flex; align-items: center; gap: 6px; padding: 4px 12px; border-radius: 14px;
   font-size: .9em; font-weight: 500; line-height: 20px;
   color: color-mix(in srgb, var(--tone, var(--soft)) 55%, var(--ink));
 }
 .chip ha-icon { --mdc-icon-size: 16px; }
+.lead { display: grid; gap: 6px; padding: 0 16px 12px; }
+.lead:empty, .print-only { display: none; }
+.banner { display: flex; align-items: center; gap: 12px; padding: 10px 12px; border-radius: 12px; }
+.banner > ha-icon { color: var(--soft); }
+.banner > ha-icon:first-child { --mdc-icon-size: 24px; color: var(--tone, var(--soft)); }
+.banner > span { flex: 1; display: grid; gap: 2px; min-width: 0; overflow-wrap: anywhere; line-height: 1.4; }
+.banner span span { font-size: .9em; }
+.health b { font-size: 1.1em; }
+.hint { font-size: .9em; line-height: 1.45; color: var(--soft); }
 .notice { display: flex; align-items: center; gap: 12px; padding: 16px; color: var(--soft); }
 .columns { display: flex; flex-wrap: wrap; gap: 16px 32px; padding: 0 16px 16px; }
 .column { flex: 1 1 320px; min-width: 0; display: flex; flex-direction: column; gap: 16px; }
@@ -54,7 +64,7 @@ h2 {
 }
 .disclosure[aria-expanded="true"] ha-icon { rotate: 180deg; }
 @media (hover: hover) {
-  button:is(.row, .disclosure, .more):hover, .modes [aria-pressed="false"]:enabled:hover {
+  button:is(.row, .disclosure, .more, .action):enabled:hover, .modes [aria-pressed="false"]:enabled:hover {
     background: var(--wash);
   }
 }
@@ -80,7 +90,7 @@ const summary = `
 .facts > * { display: flex; align-items: center; gap: 2px; white-space: nowrap; }
 .facts ha-icon { --mdc-icon-size: 15px; }
 
-.gauge { margin: 2px 0 10px; --half: 3em; }
+.gauge { margin: 2px 0 10px; }
 .scale { position: relative; margin: 5px 0 8px; }
 .track { position: relative; height: 30px; border-radius: 8px; overflow: hidden; background: var(--wash); }
 .fill { height: 100%; background: var(--full); }
@@ -92,16 +102,12 @@ const summary = `
 }
 .mark { position: absolute; translate: -50%; }
 .mark.limit { top: -5px; bottom: 0; width: 3px; border-radius: 2px 2px 0 0; background: var(--ink); }
-.mark.floor, .mark.target {
+.mark.target {
   bottom: -8px; width: 12px; height: 7px; clip-path: polygon(50% 0, 100% 100%, 0 100%);
+  background: var(--accent);
 }
-.mark.floor { background: var(--soft); }
-.mark.target { background: var(--accent); }
-.labels { display: flex; font-size: .9em; color: var(--soft); }
-.labels span { flex: none; min-width: calc(2 * var(--half)); white-space: nowrap; text-align: center; }
-.labels span ~ span { padding-left: 6px; }
-.labels i { flex-grow: 0; }
-.labels .limit { color: var(--ink); }
+.labels { font-size: .9em; }
+.labels span { position: relative; display: inline-block; white-space: nowrap; }
 .labels .target { color: color-mix(in srgb, var(--accent) 75%, var(--ink)); }
 .why { line-height: 1.45; }
 `;
@@ -112,11 +118,19 @@ const care = `
   flex: 1; display: flex; flex-direction: column; align-items: center; gap: 1px;
   padding: 7px 4px 5px; border-radius: 9px; font-size: .9em;
 }
+.modes small { display: none; }
 .modes [aria-pressed="true"] {
   background: var(--ha-color-fill-primary-loud-resting, var(--accent));
   color: var(--text-primary-color); font-weight: 500; cursor: default;
 }
-.modes :disabled { opacity: .45; cursor: not-allowed; }
+.action {
+  display: flex; align-items: center; justify-content: center; gap: 8px; min-height: 40px; padding: 0 16px;
+  border: 1px solid var(--divider-color); border-radius: 20px; font-weight: 500;
+  color: color-mix(in srgb, var(--accent) 75%, var(--ink));
+}
+.lift { width: 100%; margin: 10px 0 6px; }
+.worth { margin-top: -8px; padding: 0 6px; }
+button:disabled { opacity: .45; cursor: not-allowed; }
 .row { display: flex; align-items: center; gap: 10px; width: 100%; min-height: 36px; padding: 0 6px; }
 .row > span { flex: 1; }
 .row ha-icon { color: var(--soft); }

@@ -1,7 +1,7 @@
-// The bank at a glance: its SOC against floor, target and limit.
+// The battery at a glance: its charge level against its charge limit.
 
 import { h, icon, share } from "./dom.js";
-import { explanation, toneOf } from "./explanation.js";
+import { bestLeftAlone, explanation, toneOf } from "./explanation.js";
 
 const IDLE_WATTS = 20;
 const LOW_SOC = 15;
@@ -10,6 +10,8 @@ export const flowOf = (watts) => {
   if (Math.abs(watts ?? 0) < IDLE_WATTS) return "idle";
   return watts > 0 ? "discharging" : "charging";
 };
+
+export const hasHealth = ({ soh, soh_at_least }) => (soh ?? soh_at_least) != null;
 
 const FLOW_ICONS = {
   charging: "battery-arrow-up",
@@ -24,12 +26,7 @@ export function figure(view, entityId, attributes, ...children) {
   return h("button", { ...attributes, on }, children);
 }
 
-export function header(view) {
-  const title = h("h2", {}, view.config.title || view.name);
-  return h("header", {}, title, view.bank && statusChip(view));
-}
-
-function statusChip(view) {
+export function statusChip(view) {
   const { care, entities, hass, words } = view;
   if (!view.online) {
     return h("span", { class: "chip bad" }, icon("lan-disconnect"), words.say("offline"));
@@ -54,57 +51,67 @@ export function summarySection(view) {
       h("div", { class: "beside" }, flow(view), facts(view)),
     ),
     gauge(view),
-    h("p", { class: "why" }, explanation(view)),
+    explanation(view),
   );
 }
 
+export const flowText = ({ bank, words }) =>
+  words.say(flowOf(bank.power), { power: words.power(Math.abs(bank.power)) });
+
 function flow(view) {
-  const { bank, words } = view;
+  const { bank } = view;
   if (bank.power == null) return null;
   const kind = flowOf(bank.power);
-  const text = words.say(kind, { power: words.power(Math.abs(bank.power)) });
   const attributes = { class: `flow ${kind}` };
-  return figure(view, view.entities.power, attributes, icon(FLOW_ICONS[kind]), text);
+  return figure(view, view.entities.power, attributes, icon(FLOW_ICONS[kind]), flowText(view));
 }
 
 function facts(view) {
-  const { bank, words } = view;
-  const fact = (key, symbol, format) =>
-    bank[key] != null &&
-    figure(
-      view,
-      view.entities[key],
-      { title: words.say(key), "aria-label": `${words.say(key)} ${format(bank[key])}` },
-      icon(symbol),
-      format(bank[key]),
-    );
+  const { bank, report, words } = view;
+  const measured = report.measured_capacity;
+  const fact = (key, symbol, text, inWords = `${words.say(key)} ${text}`) =>
+    figure(view, view.entities[key], { title: inWords, "aria-label": inWords }, icon(symbol), text);
   return h(
     "div",
     { class: "facts" },
-    fact("soh", "heart-outline", () => words.health(bank)),
-    fact("temperature", "thermometer", (value) => words.temperature(value)),
-    fact("usable_capacity", "battery-outline", words.energy),
+    hasHealth(bank) && fact("soh", "heart-outline", words.health(bank), words.healthInWords(bank)),
+    bank.temperature != null && fact("temperature", "thermometer", words.temperature(bank.temperature)),
+    measured
+      ? fact("measured_capacity", "battery-outline", words.energy(measured.kwh))
+      : bank.usable_capacity != null && fact("usable_capacity", "battery-outline", words.energy(bank.usable_capacity)),
   );
 }
 
-function gauge({ bank, care, words }) {
-  const marks = (...kinds) =>
-    kinds
-      .filter((kind) => care[kind] != null)
-      .map((kind) => ({ kind, at: Math.min(care[kind], 100) }))
-      .sort((a, b) => a.at - b.at);
-  const label = ({ kind }) =>
+/** The charge level as a bar, with the limit above it and the recommended one below. */
+export function gauge({ bank, care, report, words }) {
+  // In the other modes the limit is the recommended one, or differs from it on purpose.
+  const recommend = ["observe", "manual"].includes(care.mode) && care.target !== care.limit && !bestLeftAlone(care, report);
+  const marks = { limit: care.limit, target: recommend ? care.target : null };
+  // Shifted by its own share of its width, a label covers its mark and stays inside.
+  const label = (kind) =>
+    marks[kind] != null &&
     h(
-      "span",
-      { class: kind, title: words.say(`about_${kind}`) },
-      `${words.say(kind)} `,
-      h("b", {}, words.percent(care[kind])),
+      "div",
+      { class: "labels" },
+      h(
+        "span",
+        {
+          class: kind,
+          title: words.say(`about_${kind}`),
+          style: `left:${share(marks[kind])};translate:-${share(marks[kind])}`,
+        },
+        `${words.say(kind)} `,
+        h("b", {}, words.percent(marks[kind])),
+        kind === "target" && care.need_guessed && ` ${words.say("guess")}`,
+      ),
     );
+  const mark = (kind) =>
+    marks[kind] != null && h("div", { class: `mark ${kind}`, style: `left:${share(marks[kind])}` });
   const low = bank.soc != null && bank.soc < LOW_SOC;
   return h(
     "div",
     { class: "gauge" },
-    labelRow(marks("limit"), label),
+    label("limit"),
     h(
       "div",
       { class: "scale", "aria-hidden": "true" },
@@ -114,27 +121,9 @@ function gauge({ bank, care, words }) {
         h("div", { class: `fill ${low ? "low" : ""}`, style: `width:${share(bank.soc ?? 0)}` }),
         h("div", { class: "barred", style: `left:${share(care.limit ?? 100)}` }),
       ),
-      marks("floor", "target", "limit").map(({ kind, at }) =>
-        h("div", { class: `mark ${kind}`, style: `left:${share(at)}` }),
-      ),
+      mark("target"),
+      mark("limit"),
     ),
-    labelRow(marks("floor", "target"), label),
-  );
-}
-
-// Each label is centred on its mark. The gaps shrink where labels would collide
-// or leave the card, so that nothing has to be measured.
-function labelRow(marks, label) {
-  const stops = [0, ...marks.map(({ at }) => at), 100];
-  const gap = (index) => {
-    const labelsBeside = (index > 0) + (index < marks.length);
-    const span = share(stops[index + 1] - stops[index]);
-    return h("i", { style: `flex-basis:calc(${span} - ${labelsBeside} * var(--half))` });
-  };
-  return h(
-    "div",
-    { class: "labels" },
-    marks.map((mark, index) => [gap(index), label(mark)]),
-    marks.length > 0 && gap(marks.length),
+    label("target"),
   );
 }
