@@ -1,15 +1,16 @@
 """Run the SOC and SOH estimators over a log, and print CSV, row for row.
 
-The log has the columns time_s, current_a, voltage_v and, if known, temperature_c.
-Other columns are not read. It may be packed with gzip.
+The log is Home Assistant's history export, or a table with a time, a current and a
+voltage, under headings such as time_s, Time, Current (A) or Voltage (mV). It may also
+have a temperature, and the BMS's SOC: then the notices that the integration would
+have raised go to standard error. It may be packed with gzip.
 """
 
 import argparse
-import json
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from importlib.resources import files
+from itertools import chain
 from pathlib import Path
 from statistics import median
 
@@ -18,8 +19,12 @@ from custom_components.battery_steward.battery.estimation.estimator import Cell
 from custom_components.battery_steward.errors import StewardError
 from custom_components.battery_steward.tables.ocv import read_ocv
 
-from .log import LogError, Reading, content_of, read_log
-from .run import Replay, Result
+from .columns import Hints
+from .errors import LogError, message_of
+from .log import Gap, Log, Reading, content_of, open_log
+from .names import QUANTITIES, SOC, plain
+from .run import Replay, Result, notices, results_of
+from .times import ORDERS
 
 _FORMATS = (".15g", *[".3f"] * 6, ".4g")
 
@@ -64,7 +69,26 @@ def _parser() -> argparse.ArgumentParser:
         help="the log's current is positive while discharging, not while charging",
     )
     add("--plot", type=Path, metavar="OUT.png", help="also draw the result")
+    add = parser.add_argument_group("where the log leaves a doubt").add_argument
+    for quantity in QUANTITIES:
+        name = quantity.name
+        add(f"--{name}", metavar="NAME", help=f"the column or entity with the {name}")
+        if quantity is not SOC:
+            add(f"--{name}-unit", type=plain, choices=list(quantity.units))
+    add(
+        "--date-order", type=str.lower, choices=ORDERS, help="for dates like 01/06/2026"
+    )
     return parser
+
+
+def _hints(options: argparse.Namespace) -> Hints:
+    given = vars(options)
+    return Hints(
+        charging_positive=not options.discharge_positive,
+        names={q: name for q in QUANTITIES if (name := given[q.name])},
+        units={q: unit for q in QUANTITIES if (unit := given.get(f"{q.name}_unit"))},
+        date_order=options.date_order,
+    )
 
 
 @contextmanager
@@ -73,9 +97,7 @@ def _about(path: Path) -> Iterator[None]:
     try:
         yield
     except StewardError as error:
-        texts = files("custom_components.battery_steward") / "translations/en.json"
-        message = json.loads(texts.read_bytes())["exceptions"][error.key]["message"]
-        raise LogError(f"{path}: {message.format(**error.placeholders)}") from error
+        raise LogError(f"{path}: {message_of(error)}") from error
     except (LogError, OSError, ValueError) as error:
         raise LogError(
             f"{path}: {getattr(error, 'strerror', None) or error}"
@@ -92,11 +114,18 @@ def _check_voltage(readings: Sequence[Reading], cell: Cell, cells: int) -> None:
         )
 
 
-def _warnings(
-    readings: Sequence[Reading], results: Sequence[Result], replay: Replay
-) -> Iterator[str]:
-    rows = zip(readings, results, strict=True)
-    if unknown := [reading.row for reading, result in rows if result.soc is None]:
+def _warnings(log: Log, results: Sequence[Result], replay: Replay) -> Iterator[str]:
+    yield from log.notes
+    if gaps := [row.row for row in log.rows if isinstance(row, Gap)]:
+        yield (
+            f"{len(gaps)} of {len(results)} rows are gaps, from row {gaps[0]}: they "
+            "lack the current or the voltage."
+        )
+    if unknown := [
+        row.row
+        for row, result in zip(log.rows, results, strict=True)
+        if result.soc is None and isinstance(row, Reading)
+    ]:
         yield (
             f"No estimate for {len(unknown)} of {len(results)} rows, from row "
             f"{unknown[0]}: no such cell can show that voltage or carry that current."
@@ -115,24 +144,23 @@ def _run(options: argparse.Namespace) -> None:
             curve = read_ocv(content_of(options.ocv), chemistry).curve
     cell = Cell.of(chemistry, curve)
     with _about(options.log):
-        readings = read_log(
-            options.log, charging_positive=not options.discharge_positive
-        )
-        _check_voltage(readings, cell, options.cells)
+        log = open_log(options.log, _hints(options))
+        _check_voltage(log.readings, cell, options.cells)
     replay = Replay(cell, options.capacity_ah, options.cells, options.initial_soc)
-    results = [replay.step(reading) for reading in readings]
+    results = results_of(log, replay)
     if options.plot:
         # Importing matplotlib takes longer than most replays.
         from .plot import plot
 
         with _about(options.plot):
-            plot(readings, results, options.plot)
+            plot(log.rows, results, options.plot)
     print(*Result._fields, sep=",")
     for result in results:
         cells = zip(result, _FORMATS, strict=True)
         print(",".join("" if v is None else format(v, spec) for v, spec in cells))
-    for warning in _warnings(readings, results, replay):
-        print(f"{options.log}: {warning}", file=sys.stderr)
+    raised = notices(log, cell, options.capacity_ah, options.cells)
+    for line in chain(_warnings(log, results, replay), raised):
+        print(f"{options.log}: {line}", file=sys.stderr)
 
 
 def main(arguments: Sequence[str]) -> int:

@@ -6,12 +6,15 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from .log import Reading
+from .log import Gap, Reading
 from .run import Result
 
 
-def plot(readings: Sequence[Reading], results: Sequence[Result], path: Path) -> None:
+def plot(rows: Sequence[Reading | Gap], results: Sequence[Result], path: Path) -> None:
     """Save the estimates above the voltage and current that they come from."""
+    readings = [
+        r if isinstance(r, Reading) else Reading(r.time, nan, nan) for r in rows
+    ]
     hours = [(reading.time - readings[0].time) / 3600 for reading in readings]
 
     def column(name: str) -> list[float]:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -15,7 +15,9 @@ from .numbers import COMMA, POINT, readings, split_unit
 _DELIMITERS = ",;\t|"
 _USUAL_MARK = {",": POINT, ";": COMMA}
 _ROWS_ABOVE_HEADER = 50
-_BLANKS = frozenset(("", "-", "na", "n/a", "#n/a", "nan", "null", "none"))
+_BLANKS = frozenset(
+    ("", "-", "na", "n/a", "#n/a", "nan", "null", "none", "unavailable", "unknown")
+)
 # Only units that change nothing: "temperature (F)" must not pass for Celsius.
 _HARMLESS_UNITS = r"%|\W?c|% ?/ ?(a|y|yr|year)"
 _HARMLESS_UNIT = re.compile(rf"[(\[] ?({_HARMLESS_UNITS}) ?[)\]]$")
@@ -31,12 +33,16 @@ class Column:
     high: float
     required: bool = True
     """If not, the column may be absent and its cells may be empty."""
+    unit: str = ""
+    """The unit of its numbers, unless its name ends in that."""
 
     def is_unit(self, text: str) -> bool:
         """Say whether this is a unit that the column's numbers are in anyway."""
         unit = unicodedata.normalize("NFKC", text).casefold().strip("()[] ")
-        return self.name.endswith(f"_{unit}") or bool(
-            re.fullmatch(_HARMLESS_UNITS, unit)
+        return (
+            self.name.endswith(f"_{unit}")
+            or unit.lstrip("°") == (self.unit or None)
+            or bool(re.fullmatch(_HARMLESS_UNITS, unit))
         )
 
 
@@ -56,22 +62,69 @@ class _Cell(NamedTuple):
     meanings: dict[str, float]
 
 
+@dataclass(frozen=True)
+class Table:
+    """The text of a CSV file, and where its header is."""
+
+    text: str
+    delimiter: str = ","
+    header_line: int = 1
+    header: tuple[str, ...] = ()
+    """Empty if no row names a column that was looked for."""
+
+    def rows(self) -> Iterator[tuple[int, list[str]]]:
+        """Give the line number of each row below the header, and a cell a heading."""
+        width = len(self.header)
+        for number, cells in lines(self.text, self.delimiter):
+            if number <= self.header_line or tuple(cells) == self.header:
+                continue
+            if any(cells[width:]):
+                raise BadRequestError(
+                    "csv_too_many_cells", row=number, found=len(cells), expected=width
+                )
+            yield number, cells + [""] * (width - len(cells))
+
+
+def find_table(content: bytes, meaning_of: Callable[[str], object]) -> Table:
+    """Find the delimiter and early row whose cells have the most different meanings."""
+    text = decoded(content)
+    best, most = Table(text), 0
+    for delimiter in _DELIMITERS:
+        # Under a wrong delimiter, the quotation marks need not pair up.
+        with suppress(BadRequestError):
+            for number, cells in islice(lines(text, delimiter), _ROWS_ABOVE_HEADER):
+                short = {cell for cell in cells if len(cell) <= _LONGEST_CELL}
+                if (count := len(set(map(meaning_of, short)) - {None})) > most:
+                    best, most = Table(text, delimiter, number, tuple(cells)), count
+    return best
+
+
 def read_table(content: bytes, columns: Sequence[Column]) -> list[Row]:
     """Give at least one row, or raise an error that names the row and the cause."""
-    text = decoded(content)
-    delimiter, header_line, header = _find_header(text, columns)
-    places = _places(header, header_line, columns)
+    table = find_table(content, lambda heading: _column_named(heading, columns))
+    places = _places(table, columns)
+    return read_numbers(
+        table,
+        (
+            (number, {column: cells[at] for column, at in places.items()})
+            for number, cells in table.rows()
+        ),
+    )
+
+
+def is_blank(text: str) -> bool:
+    """Say whether a cell is empty, or says that it has no value."""
+    return text.casefold() in _BLANKS
+
+
+def read_numbers(
+    table: Table, cells: Iterable[tuple[int, Mapping[Column, str]]]
+) -> list[Row]:
+    """Read a table's cells, given with their line numbers, by one decimal mark."""
     rows: list[Row] = []
     marks: dict[str, _Cell] = {}
     ambiguous: list[_Cell] = []
-    for number, cells in lines(text, delimiter):
-        if number <= header_line or cells == header:
-            continue
-        if any(cells[len(header) :]):
-            raise BadRequestError(
-                "csv_too_many_cells", row=number, found=len(cells), expected=len(header)
-            )
-        texts = {c: cells[at] if at < len(cells) else "" for c, at in places.items()}
+    for number, texts in cells:
         if not rows and _only_units(texts):
             continue
         rows.append(row := Row(number, {}))
@@ -86,8 +139,8 @@ def read_table(content: bytes, columns: Sequence[Column]) -> list[Row]:
             if len(meanings) == 1:
                 marks.setdefault(next(iter(meanings)), cell)
     if not rows:
-        raise BadRequestError("csv_no_rows", row=header_line)
-    _settle(ambiguous, marks, delimiter)
+        raise BadRequestError("csv_no_rows", row=table.header_line)
+    _settle(ambiguous, marks, table.delimiter)
     return rows
 
 
@@ -111,37 +164,21 @@ def _column_named(heading: str, columns: Sequence[Column]) -> Column | None:
     return next((c for c in columns if c.name in (name, with_unit)), None)
 
 
-def _find_header(text: str, columns: Sequence[Column]) -> tuple[str, int, list[str]]:
-    """Find the delimiter under which an early row names the most columns."""
-    best: tuple[str, int, list[str]] = (",", 1, [])
-    found: set[Column] = set()
-    for delimiter in _DELIMITERS:
-        # Under a wrong delimiter, the quotation marks need not pair up.
-        with suppress(BadRequestError):
-            for number, cells in islice(lines(text, delimiter), _ROWS_ABOVE_HEADER):
-                named = {
-                    c for cell in set(cells) if (c := _column_named(cell, columns))
-                }
-                if len(named) > len(found):
-                    best, found = (delimiter, number, cells), named
-    missing = [c.name for c in columns if c.required and c not in found]
-    if not found:
-        raise BadRequestError("csv_no_header", columns=", ".join(missing))
+def _places(table: Table, columns: Sequence[Column]) -> dict[Column, int]:
+    named = [_column_named(heading, columns) for heading in table.header]
+    missing = ", ".join(c.name for c in columns if c.required and c not in named)
+    if not table.header:
+        raise BadRequestError("csv_no_header", columns=missing)
     if missing:
         raise BadRequestError(
-            "csv_missing_column", row=best[1], columns=", ".join(missing)
+            "csv_missing_column", row=table.header_line, columns=missing
         )
-    return best
-
-
-def _places(
-    header: Sequence[str], number: int, columns: Sequence[Column]
-) -> dict[Column, int]:
     places: dict[Column, int] = {}
-    for place, heading in enumerate(header):
-        column = _column_named(heading, columns)
+    for place, column in enumerate(named):
         if column in places:
-            raise BadRequestError("csv_repeated_column", row=number, column=column.name)
+            raise BadRequestError(
+                "csv_repeated_column", row=table.header_line, column=column.name
+            )
         if column:
             places[column] = place
     return places
@@ -149,7 +186,7 @@ def _places(
 
 def _meanings(text: str, column: Column, number: int) -> dict[str, float]:
     """Give the cell's readings that the column allows, by decimal mark."""
-    if text.casefold() in _BLANKS:
+    if is_blank(text):
         if column.required:
             raise BadRequestError("csv_empty_cell", row=number, column=column.name)
         return {}
