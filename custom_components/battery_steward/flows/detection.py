@@ -17,8 +17,6 @@ from ..storage.addresses import Endpoint, Framing
 from .forms import TEXT, Answers, choice, whole
 from .search import DeviceSearch, FoundDevice, endpoint_in
 
-__all__ = ["ENDPOINT_FIELDS", "DetectionSteps", "endpoint_in"]
-
 # These have texts of their own, so that they show in each user's language.
 _COMMON_ERRORS = ("cannot_connect", "no_answer", "unknown_device", "profile_mismatch")
 

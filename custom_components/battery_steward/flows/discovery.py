@@ -44,7 +44,9 @@ def async_offer(hass: HomeAssistant, batteries: Iterable[KnownBattery]) -> None:
 async def _async_scan(hass: HomeAssistant) -> None:
     """Offer the candidates, and withdraw the offers of those that are none now."""
     candidates = await async_candidates(hass)
-    keys = {key_of(hass, battery) for battery in candidates}
+    keys: set[str | None] = {key_of(hass, battery) for battery in candidates}
+    # A flow whose entry exists is about to finish, and aborting it would fail it.
+    keys.update(entry.unique_id for entry in hass.config_entries.async_entries(DOMAIN))
     flows = hass.config_entries.flow
     for flow in flows.async_progress_by_handler(
         DOMAIN, match_context={"source": SOURCE_INTEGRATION_DISCOVERY}

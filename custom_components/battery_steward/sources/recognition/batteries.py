@@ -289,9 +289,10 @@ class _Finder:
         if "soc" not in whole.sensors:
             return True
         own, overall = (self.hass.states.get(p.sensors["soc"]) for p in (module, whole))
-        if own is None or own.state == STATE_UNKNOWN:
-            return False
-        return number_in(own) != 0 or number_in(overall) == 0
+        level, overall_level = number_in(own), number_in(overall)
+        if overall_level is None:
+            return own is not None and own.state != STATE_UNKNOWN
+        return level is not None and (level > 0 or overall_level == 0)
 
     def _serials(self) -> frozenset[str]:
         # Some ids are a model and a serial number, joined by an underscore.

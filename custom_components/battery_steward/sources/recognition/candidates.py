@@ -10,7 +10,7 @@ from homeassistant.helpers import entity_registry as er
 from ...battery.totals import total
 from ...const import DOMAIN
 from ...storage.addresses import Address, Endpoint
-from ...storage.coding import from_dict
+from ...storage.coding import BadRecordError, from_dict
 from ...storage.options import Options
 from ...storage.sensors import POWERS, BankSensors
 from ..energy_preferences import BatteryStatistics, async_energy_preferences
@@ -171,16 +171,21 @@ def _completed(
 
 def _has(hass: HomeAssistant, entry: ConfigEntry, battery: KnownBattery) -> bool:
     """Say whether one of our entries reads or holds this battery."""
-    options = Options.of(entry.options)
-    used = {options.soc_limit_entity, options.gate_entity}
-    if is_of_entities(entry.data):
-        used.update(from_dict(BankSensors, entry.data).entity_ids("soc", *POWERS))
+    try:
+        options = Options.of(entry.options)
+        used = {options.soc_limit_entity, options.gate_entity}
+        if is_of_entities(entry.data):
+            used.update(from_dict(BankSensors, entry.data).entity_ids("soc", *POWERS))
+        addresses = list(_addresses(entry, options))
+    except BadRecordError:
+        # A damaged entry must not keep the owner from adding the battery anew.
+        return False
     if not used.isdisjoint((*battery.entity_ids, *battery.unread)):
         return True
     other = entry_of(hass, battery.soc_entity)
     return any(
         address.serial in battery.serials or is_at(other, address)
-        for address in _addresses(entry, options)
+        for address in addresses
     )
 
 

@@ -54,25 +54,26 @@ def _compile(pattern: str, id_pattern: str) -> re.Pattern[str]:
 
 
 class Lookup:
-    """One config entry's entities, in the order of their unique ids, and one row."""
+    """One config entry's entities, to be searched by one row's keys."""
 
     def __init__(self, row: Integration, entities: Iterable[RegistryEntry]) -> None:
         self.row = row
         self._names: dict[str, list[tuple[str, RegistryEntry]]] = defaultdict(list)
-        for entity in sorted(entities, key=lambda e: _natural_order(str(e.unique_id))):
+        for entity in entities:
             name = str(entity.unique_id)
             if row.by_translation_key:
                 name = f"{entity.device_id}:{entity.translation_key}"
             self._names[entity.domain].append((name, entity))
 
     def matches(self, key: str, *, of_module: bool = False) -> list[Match]:
-        """Give the entities that one key names, whichever battery they belong to."""
+        """Give the entities that a key names for any battery, by their unique ids."""
         parts = _DOMAIN.fullmatch(key)
         assert parts
         domain, name = parts.groups()
         if "*" not in name and "{id}" not in name:
             name = self._template(of_module=of_module).replace("{key}", name)
-        return list(self._search(domain or "sensor", _compile(name, self.row.id)))
+        found = self._search(domain or "sensor", name)
+        return sorted(found, key=lambda m: _natural_order(str(m.entity.unique_id)))
 
     def _template(self, *, of_module: bool) -> str:
         row = self.row
@@ -83,9 +84,12 @@ class Lookup:
             return "{serial}:{key}" if of_module else "{id}:{key}"
         return "{id}_{key}"
 
-    def _search(self, domain: str, pattern: re.Pattern[str]) -> Iterator[Match]:
+    def _search(self, domain: str, wanted: str) -> Iterator[Match]:
+        pattern = _compile(wanted, self.row.id)
+        # MQTT can have thousands of entities, and this test is far quicker.
+        literal = max(_TOKENS.split(wanted)[::2], key=len)
         for name, entity in self._names[domain]:
-            if found := pattern.fullmatch(name):
+            if literal in name and (found := pattern.fullmatch(name)):
                 groups = found.groupdict()
                 module = tuple(groups[g] for g in _MODULE_GROUPS if g in groups)
                 yield Match(entity, groups.get("id"), module)

@@ -8,11 +8,11 @@ from functools import partial
 
 from homeassistant.components.recorder.statistics import statistics_during_period
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 
 from ...battery.units import HOUR
 from ...storage.sensors import BankSensors
+from ..statistics import async_in_recorder
 from .batteries import KnownBattery
 
 _LOOK_BACK = timedelta(days=30)
@@ -51,10 +51,11 @@ async def async_charging_positive(
         for part in (sensors, *sensors.modules)
         if part.sensors.keys() >= {"soc", quantity}
     ]
-    if not pairs or "recorder" not in hass.config.components:
+    if not pairs:
         return None
     start = dt_util.utcnow() - _LOOK_BACK
-    rows = await get_instance(hass).async_add_executor_job(
+    rows = await async_in_recorder(
+        hass,
         partial(
             statistics_during_period,
             hass,
@@ -64,8 +65,10 @@ async def async_charging_positive(
             "hour",
             None,
             {"mean"},
-        )
+        ),
     )
+    if not rows:
+        return None
     soc, flow = (
         {
             r["start"]: mean
