@@ -288,3 +288,25 @@ async def test_what_the_first_release_held_is_restored(home, name):
     await steward.action("release_charge_limit")
     await steward.poll()
     assert (settings(), home.issues) == (owners, {})
+
+
+@pytest.mark.parametrize(
+    ("key", "table", "address", "sound", "faulty"),
+    [
+        ("seplos_v3", "coils", 0x1266, 0, 1),
+        ("marstek", "holding", 34007, 0, 0x40),
+        ("marstek", "holding", 34018, [3300] * 16, [3300] * 15 + [2900]),
+        ("pylontech", "holding", 0x1500, [3330] * 90, [3330] * 89 + [2930]),
+    ],
+)
+async def test_a_fault_in_a_slow_block_shows_within_two_minutes(
+    home, key, table, address, sound, faulty
+):
+    sim = await home.serve(SAMPLES[key].units("zero"))
+    sim.units[1].set(address, sound, table)
+    steward = await home.add(sim, profile=key)
+    await steward.poll(3)
+    assert steward["health"] != "act"
+    sim.units[1].set(address, faulty, table)
+    await steward.poll(12)
+    assert steward["health"] == "act"

@@ -13,6 +13,7 @@ from .limit import Limit
 MAX_MODULES = 256
 MODULES_IN_ONE_STEP = 32
 """How many are worked out before the event loop gets a turn."""
+_LEFT_OUT_VOLTS = 0.05
 _LISTS = ("cell_voltages", "alarms")
 QUANTITIES = tuple(field.name for field in fields(Readings) if field.name not in _LISTS)
 """The readings that are single numbers."""
@@ -68,9 +69,12 @@ def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
     readings["cell_voltages"] = ()
     if cells and _are_cells(cells):
         readings["cell_voltages"] = cells
-        # The device's own extremes stand, since its cells may be read less often.
-        readings["cell_voltage_min"] = readings["cell_voltage_min"] or min(cells)
-        readings["cell_voltage_max"] = readings["cell_voltage_max"] or max(cells)
+        # The device's own extremes are newer than a row that is read less often. They
+        # stand, unless they leave out a cell that is far from the others.
+        low, high = readings["cell_voltage_min"], readings["cell_voltage_max"]
+        if not (low and high) or max(cells) - min(cells) > high - low + _LEFT_OUT_VOLTS:
+            readings["cell_voltage_min"] = min(cells)
+            readings["cell_voltage_max"] = max(cells)
     voltage, current = readings["voltage"], readings["current"]
     if readings["power"] is None and voltage is not None and current is not None:
         readings["power"] = plausible("power", voltage * current)
