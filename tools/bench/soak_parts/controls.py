@@ -143,17 +143,21 @@ class Control:
         """Change the device's value, which the entity shows after its next read."""
         self.held, self.is_fresh = value, False
 
+    def kept_of(self, value: Value) -> Value | None:
+        """Give what the device would make of a write, or None if it would get none."""
+        if Fault.DROPS in self.faults or self.faults.get(Fault.RAISES) == "before":
+            return None
+        if Fault.CLAMPS in self.faults and float(value) >= 0:
+            return max(float(value), self.low + self._share(Fault.CLAMPS))
+        return value
+
     def write(self, value: Value, now: float) -> None:
         """Take a value from the entity's action."""
         self.on_write(self, value)
-        raises = self.faults.get(Fault.RAISES)
-        if Fault.DROPS not in self.faults and raises != "before":
-            kept = value
-            if Fault.CLAMPS in self.faults and float(value) >= 0:
-                kept = max(float(value), self.low + self._share(Fault.CLAMPS))
+        if (kept := self.kept_of(value)) is not None:
             self.on_the_way.append((now + float(self.faults.get(Fault.LAGS, 0)), kept))
             self.deliver(now)
-        if raises:
+        if Fault.RAISES in self.faults:
             raise HomeAssistantError("The inverter does not answer.")
         if self.habits.echoes:
             self._read, self.is_fresh = value, False

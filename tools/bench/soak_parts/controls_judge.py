@@ -105,7 +105,9 @@ class ControlsJudge(WriteJudge):
             for each, its in self._owners.items():
                 self._allow_for_what_shows(each)
                 its.calm_since = self._now
-        self._judge_budget(what, restore=restore)
+        if (kept := control.kept_of(value)) is not None:
+            self._judge_budget(what, restore=restore)
+            self._allow_for_a_hidden_clamp(control, value, kept)
         known.calm_since, known.holding, known.earlier = self._now, not restore, []
         known.changed_at, known.stands_since = None, inf
         if self._host.kill_at_write:
@@ -120,6 +122,15 @@ class ControlsJudge(WriteJudge):
             known.values.append(lie)
         if not control.is_fresh and control.read_on_request_at >= since:
             known.values += known.earlier
+
+    def _allow_for_a_hidden_clamp(
+        self, control: Control, value: Value, kept: Value
+    ) -> None:
+        """Allow for a clamp that shows so late that it looks like the owner's doing."""
+        hidden = control.habits.echoes and not control.habits.reads_on_request
+        if control.role == "soc" and hidden and kept != value:
+            self._record.count("Undecidable", "a clamped write behind an echo")
+            self._owners[control].values.append(kept)
 
     async def set_fault(
         self, control: Control, fault: Fault, strength: Value | None
@@ -172,7 +183,11 @@ class ControlsJudge(WriteJudge):
 
     def _follow_changes(self) -> None:
         """Take a change that has lasted for the owner's only value."""
+        soc = self._plant.bank.reading("soc")
         for control, known in self._owners.items():
+            # A change as the gate is due to open is one to a gate that is not held.
+            if control.role != "soc" and (soc or 0) < self._plant.targets[1]:
+                known.overrides = False
             since = known.changed_at
             wait = control.habits.reads_every + SETTLING + 2 * self._step
             if since is not None and self._now - since > wait:
@@ -196,7 +211,9 @@ class ControlsJudge(WriteJudge):
         self._note_faults()
         self._follow_changes()
         released = self._host.alive and self._plant.released
-        self._released_at = self._now if released else -inf
+        # Care that stopped over a false reading may go on when the reading ends.
+        ordered = released and self._plant.is_release_ordered
+        self._released_at = self._now if ordered else -inf
         self._judge_charging()
         self._judge_status()
         hindered = max(self._hindered_at, self._narrow_at) + RESTORE_RETRY + SETTLING
@@ -210,7 +227,7 @@ class ControlsJudge(WriteJudge):
         """Whether the settings keep the battery from charging when they should not."""
         plant, soc = self._plant, self._plant.bank.reading("soc")
         on_the_way = any(control.on_the_way for control in plant.controls)
-        wanted = soc is None or soc < plant.lowest_target - _HYSTERESIS - 1
+        wanted = soc is None or soc < plant.targets[0] - _HYSTERESIS - 1
         closed = plant.in_force("gate") < CLOSED_WATTS and not on_the_way
         return closed and (wanted or (self._host.alive and plant.released))
 

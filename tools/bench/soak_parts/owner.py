@@ -111,16 +111,20 @@ class Owner:
         modes = ("daily", "daily", "storage", "storage", "manual", "observe")
         mode = mode or self._random.choice(modes)
         self._record.tell(self._plant.name, f"mode {mode}")
-        self._plant.lowest_target = LOWEST
+        self._plant.targets = LOWEST, 100
+        self._plant.is_release_ordered = mode == "observe"
         await self._use("select", "care_mode", "select_option", option=mode)
 
     async def _apply(self, target: int | None = None) -> None:
         target = target or self._random.randint(LOWEST - 5, 100)
-        self._plant.lowest_target = min(self._plant.lowest_target, target)
+        plant = self._plant
+        plant.targets = min(*plant.targets, target), max(*plant.targets, target)
+        plant.is_release_ordered = False
         await self._act("apply_storage_soc", target_soc=target)
-        self._plant.lowest_target = target
+        plant.targets = target, target
 
     async def _release(self) -> None:
+        self._plant.is_release_ordered = True
         await self._act("release_charge_limit")
 
     async def _change_need(self, energy: float | None = None) -> None:

@@ -35,8 +35,9 @@ class Plant(Simulator, ABC):
         """The faults that last at present, and when each began."""
         self.flowed = dict.fromkeys(ENERGIES, 0.0)
         self.powers: deque[tuple[float, float]] = deque(maxlen=200)
-        self.lowest_target: float = LOWEST
-        """The least that the target can be, from what the owner has asked for."""
+        self.targets: tuple[float, float] = LOWEST, 100
+        """The least and the most that the target can be, by the owner's orders."""
+        self.is_release_ordered = True
         self.ordered_at = -inf
         """When the owner last did something that may lead to a write."""
         self._host, self._time = host, 0.0
