@@ -83,8 +83,9 @@ async def test_an_soc_alone_is_too_little_to_judge(hass, home):
     await steward.poll(**TWO_MINUTES)
     report = await steward.action("get_report")
     assert (steward["health"], report["health"]) == ("unknown", None)
-    assert report["checked"] == ["full_charge"]
-    assert len(report["not_checked"]) == len(Check) - 1
+    assert report["checked"] == []
+    assert len(report["not_checked"]) == len(Check)
+    assert "does not report its cells" in report["not_checked"][0]["message"]
     assert steward.entity_ids("cell_spread") == steward.entity_ids("cycles") == []
 
 

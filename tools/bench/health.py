@@ -110,7 +110,7 @@ def alarms(
             isolated=off_bus,
             low_shares=shares.shirking,
             capacity=capacity,
-            not_full_since=last_full,
+            last_full=last_full,
         )
         monitor.update(bank, now, context)
         present = {f"{x.kind} ({x.module or 'bank'})" for x in monitor.findings}

@@ -1,9 +1,12 @@
 """The check-up of a loaded bank, fed from its polls, estimates and history."""
 
+from dataclasses import replace
+
 from ..battery.chemistry import Chemistry
 from ..battery.health.capacity import CapacityEvidence
 from ..battery.health.monitor import HealthContext, HealthMonitor
 from ..battery.history import Hour
+from ..battery.totals import over_known
 from ..control.care_state import CareMode, CareState
 from .estimation import Estimation
 from .history import History
@@ -31,11 +34,12 @@ class Health(HealthMonitor):
         """The kWh that the capacity was last compared with."""
         self._checked_at = 0.0
         self._hours: tuple[Hour, ...] = ()
-        self._last_full = 0.0
+        self._first_hour: float | None = None
+        self._last_full: float | None = None
 
     def take_poll(self, poll: Poll, now: float) -> None:
         """Run the checks, if they are due."""
-        if self.checked and abs(now - self._checked_at) < _SECONDS_BETWEEN_CHECKS:
+        if self.online and abs(now - self._checked_at) < _SECONDS_BETWEEN_CHECKS:
             return
         self._checked_at, self.rated_energy = now, poll.bank.rated_energy
         bank, estimation = poll.bank, self._estimation
@@ -54,28 +58,27 @@ class Health(HealthMonitor):
             isolated=poll.advice.isolated,
             low_shares=poll.advice.low_shares,
             capacity=capacity,
-            not_full_since=self._not_full_since(bank.soc, now),
         )
+        if self._care.mode is not CareMode.STORAGE and bank.soc is not None:
+            context = self._with_full_charges(context, bank.soc, now)
         self.update(bank, now, context)
 
-    def _not_full_since(self, soc: float | None, now: float) -> float | None:
-        if self._care.mode is CareMode.STORAGE or soc is None:
-            return None
-        if self._history.hours is not self._hours:
-            self._hours = self._history.hours
-            self._last_full = max(self._last_full, _last_full(self._hours))
+    def _with_full_charges(
+        self, context: HealthContext, soc: float, now: float
+    ) -> HealthContext:
         charge = self._care.full_charge
+        if self._history.hours is not self._hours:
+            self._hours = hours = self._history.hours
+            full = (
+                h for h in reversed(hours) if (h.soc_max or h.soc or 0) >= _FULL_SOC
+            )
+            recorded = next((hour.start for hour in full), None)
+            self._last_full = over_known(max, (self._last_full, recorded))
+            self._first_hour = next((h.start for h in hours if h.soc is not None), None)
         if soc >= _FULL_SOC or charge.full_since is not None:
             self._last_full = now
-        return max(self._last_full, charge.last_at or 0) or charge.watched_since or now
-
-
-def _last_full(hours: tuple[Hour, ...]) -> float:
-    """Give the last hour at which it was full, or else the first with an SOC, or 0."""
-    start = 0.0
-    for hour in reversed(hours):
-        if (soc := hour.soc_max or hour.soc) is not None:
-            start = hour.start
-            if soc >= _FULL_SOC:
-                break
-    return start
+        return replace(
+            context,
+            last_full=over_known(max, (self._last_full, charge.last_at)),
+            watched_since=over_known(min, (self._first_hour, charge.watched_since)),
+        )

@@ -27,11 +27,17 @@ class Reporter:
     history: History
     worth: Worth
 
-    async def async_report(self, language: str | None = None) -> dict[str, Any]:
-        """Give the report in a language, or in Home Assistant's."""
+    async def async_report(
+        self, language: str | None = None, *, wait: bool = True
+    ) -> dict[str, Any]:
+        """Give the report, by default in the home's language.
+
+        With `wait`, a replay of care that is under way is awaited.
+        """
         language = language or self.hass.config.language
         await async_load_texts(self.hass, language)
-        await self.worth.async_wait()
+        if wait:
+            await self.worth.async_wait()
         health, history = self.health, self.history
         return {
             "health": health.verdict and health.verdict.value,
@@ -52,7 +58,7 @@ class Reporter:
         }
 
     def _why_not(self, check: Check, language: str) -> str:
-        key = check.value if self.health.checked else "offline"
+        key = check.value if self.health.online else "offline"
         return sentence(self.hass, f"not_checked_{key}", language)
 
     def _finding(self, found: HealthFinding, language: str) -> dict[str, Any]:

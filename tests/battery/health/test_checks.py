@@ -200,5 +200,5 @@ def test_capacity_counts_only_beyond_its_uncertainty(known, expected):
 @pytest.mark.parametrize(("days", "verdict"), [(71, None), (90, "watch")])
 def test_a_dull_season_is_no_finding_but_a_longer_wait_is(days, verdict):
     check = CheckUp()
-    check.watch(bank_of({"soc": 50}), not_full_since=-days * DAY)
+    check.watch(bank_of({"soc": 50}), last_full=-days * DAY)
     assert check.monitor.verdict == verdict

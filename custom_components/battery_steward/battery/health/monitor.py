@@ -36,8 +36,25 @@ class HealthContext:
     isolated: Collection[str] = ()
     low_shares: Mapping[str, float] = field(default_factory=dict)
     capacity: CapacityEvidence = field(default_factory=CapacityEvidence)
-    not_full_since: float | None = None
-    """When it was last full, or else first watched. None leaves that check out."""
+    last_full: float | None = None
+    watched_since: float | None = None
+    """It stands in for `last_full`, but can only show that there was none."""
+
+
+def _check_full_charge(now: float, context: HealthContext, seen: Observations) -> None:
+    since = context.watched_since if context.last_full is None else context.last_full
+    days = 0 if since is None else int((now - since) / DAY)
+    overdue = days >= _DAYS_WITHOUT_FULL_CHARGE
+    if overdue or context.last_full is not None:
+        seen.checked.add(Check.FULL_CHARGE)
+    if overdue:
+        finding = HealthFinding(
+            kind=FindingKind.NO_FULL_CHARGE,
+            check=Check.FULL_CHARGE,
+            module=None,
+            evidence={"days": days},
+        )
+        seen.found.append(finding)
 
 
 @dataclass
@@ -45,6 +62,7 @@ class HealthMonitor:
     """A bank's findings. Each has to last before it shows, and before it clears."""
 
     chemistry: Chemistry
+    online: bool = False
     checked: set[Check] = field(default_factory=set)
     """The checks that the last snapshot allowed."""
     _standing: dict[FindingKey, HealthFinding] = field(default_factory=dict)
@@ -70,7 +88,7 @@ class HealthMonitor:
     def update(self, bank: Bank, now: float, context: HealthContext) -> None:
         """Take a snapshot."""
         seen = self._observe(bank, now, context)
-        self.checked = seen.checked
+        self.checked, self.online = seen.checked, True
         self._raise(seen, now)
         self._clear(seen, now)
         # After a start, "good" must not show while a fault is being confirmed.
@@ -78,7 +96,7 @@ class HealthMonitor:
 
     def lost(self) -> None:
         """Take a failed poll. Findings stand, since nothing shows them over."""
-        self.checked, self._settled = set(), False
+        self.checked, self.online, self._settled = set(), False, False
         self._gone_since.clear()
 
     def _observe(self, bank: Bank, now: float, context: HealthContext) -> Observations:
@@ -88,17 +106,7 @@ class HealthMonitor:
         check_modules(bank, context.isolated, context.low_shares, seen)
         check_temperature(bank, seen)
         check_capacity(bank, context.capacity, seen)
-        if context.not_full_since is not None:
-            seen.checked.add(Check.FULL_CHARGE)
-            days = int((now - context.not_full_since) / DAY)
-            if days >= _DAYS_WITHOUT_FULL_CHARGE:
-                finding = HealthFinding(
-                    kind=FindingKind.NO_FULL_CHARGE,
-                    check=Check.FULL_CHARGE,
-                    module=None,
-                    evidence={"days": days},
-                )
-                seen.found.append(finding)
+        _check_full_charge(now, context, seen)
         return seen
 
     def _raise(self, seen: Observations, now: float) -> None:
