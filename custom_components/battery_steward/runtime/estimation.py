@@ -1,4 +1,4 @@
-"""Runs the estimators on each poll, and keeps what they learn across restarts."""
+"""A bank's estimators, fed on each poll and kept across restarts."""
 
 import asyncio
 from collections.abc import Mapping
@@ -16,6 +16,7 @@ from ..battery.estimation.curve import OcvCurve, whole_points
 from ..battery.estimation.curve_learning import Fit, coverage
 from ..battery.estimation.estimator import Cell
 from ..battery.estimation.tracker import Estimate, Tracker
+from ..battery.estimation.voltage_check import VoltageCheck
 from ..battery.snapshot import Bank
 from ..const import LOGGER
 from ..errors import StewardError
@@ -70,14 +71,20 @@ class Estimation:
         async with self._saving:
             learned = Learned(self._chemistry, self._imported)
             for module_id, tracker in list(self._modules.trackers.items()):
-                if tracker.estimator:
+                if tracker.estimator or tracker.mismatch:
                     learned.modules[module_id] = json_dumps(tracker)
                     await asyncio.sleep(0)
             return await self._store.save(asdict(learned))
 
-    def update(self, bank: Bank, now: float, rated_energy: float | None) -> None:
+    async def async_update(
+        self, bank: Bank, now: float, rated_energy: float | None
+    ) -> None:
         """Take in a poll."""
-        self._modules.update(bank, now, rated_energy)
+        for _ in self._modules.updating(bank, now, rated_energy):
+            await asyncio.sleep(0)
+        self._start_due_work(now)
+
+    def _start_due_work(self, now: float) -> None:
         for module_id in self._modules.estimates:
             # One a poll, since all the modules of a bank come due together.
             if self._modules.trackers[module_id].fit_due:
@@ -86,11 +93,16 @@ class Estimation:
         if self._saved_at is None:
             self._saved_at = now
         if (
-            self._modules.estimates
+            self._modules.trackers
             and abs(now - self._saved_at) >= _SECONDS_BETWEEN_SAVES
         ):
             self._saved_at = now
             self._entry.async_create_task(self._hass, self.save(), eager_start=False)
+
+    def update(self, bank: Bank, now: float, rated_energy: float | None) -> None:
+        """Take in a poll in one step."""
+        self._modules.update(bank, now, rated_energy)
+        self._start_due_work(now)
 
     def coverage(self, module_id: str) -> int | None:
         """Give the points of SOC that a curve could be learned over."""
@@ -106,7 +118,7 @@ class Estimation:
             return None
         pairs = estimator.pairs
         fit = await self._hass.async_add_executor_job(tracker.fitting(cell))
-        # An import or a from_dict module, meanwhile, makes it void.
+        # An import or a rebuilt module, meanwhile, makes it void.
         if tracker.estimator is not estimator or estimator.pairs is not pairs:
             return None
         tracker.take(fit, cell)
@@ -124,6 +136,7 @@ class Estimation:
         self._modules.cell = Cell.of(self._chemistry, imported)
         for tracker in self._modules.trackers.values():
             tracker.forget_curve()
+            tracker.check = VoltageCheck()
         await self.save()
 
     def forget(self, module_id: str) -> None:
@@ -137,6 +150,10 @@ class Estimation:
     def bank_soh(self, bank: Bank) -> float | None:
         """Give the bank's SOH, once it is certain enough."""
         return self._modules.soh(bank)
+
+    def bank_soh_at_least(self, bank: Bank) -> float | None:
+        """Give a lower bound on the bank's SOH, from charge that was seen to flow."""
+        return self._modules.soh_at_least(bank)
 
     def resistances(self, bank: Bank) -> dict[str, float]:
         """Give the learned ohms, by module name."""

@@ -1,6 +1,7 @@
 """What a module measures, and what we work out for it."""
 
 from collections.abc import Callable
+from math import floor
 from typing import Any
 
 from homeassistant.components.sensor import SensorStateClass
@@ -85,6 +86,19 @@ def _uncertainty(quantity: str) -> Callable[[RuntimeData, Module], float | None]
     return points
 
 
+def _bound_on_soh(runtime: RuntimeData, module: Module) -> dict[str, Any]:
+    estimate = runtime.analysis.estimation.estimate(module.id)
+    least = estimate.soh_at_least if estimate else None
+    return {"at_least": None if least is None else floor(least)}
+
+
+def _least_move_of_target(runtime: RuntimeData, module: Module) -> float:
+    """Advice that no converter follows need not follow every watt."""
+    if runtime.coordinator.balancer.active:
+        return 0
+    return abs(_target(runtime, module) or 0) / 10
+
+
 def _least_move_of_soc(runtime: RuntimeData, module: Module) -> float:
     """At rest an unsure estimate creeps on, although the battery does nothing."""
     if abs(module.current or 0) > _AMPERES_AT_REST:
@@ -106,6 +120,7 @@ MODULE_SENSORS = (
         **_POWER_WITHOUT_STATISTICS,
         exists_fn=lambda _, module: module.soc is not None,
         value_fn=_target,
+        least_move_fn=_least_move_of_target,
     ),
     _Sensor(
         key="module_circulating_current",

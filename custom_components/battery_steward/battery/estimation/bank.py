@@ -2,15 +2,17 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from statistics import fmean, median
+from statistics import fmean
 
 from ..snapshot import Bank, Module, Topology
-from .estimator import Cell
+from .cell import Cell
+from .drift import DriftWatch
 from .pack import Share
+from .peers import compare_depths, judge_by_health
 from .tracker import CERTAIN_SOH, Estimate, Tracker
 
 _SPARE_TRACKERS = 16
-_BEHIND, _CAUGHT_UP = 5, 3
+_MODULES_AT_A_TIME = 24
 
 
 @dataclass(frozen=True)
@@ -42,26 +44,50 @@ class BankEstimator:
         self.trackers = trackers
         self.estimates: dict[str, Estimate | None] = {}
         """By module id, for those that the last poll told enough about."""
-        self._behind: dict[str, Mapping[str, int]] = {}
 
     def update(self, bank: Bank, now: float, rated_energy: float | None) -> None:
         """Take in a poll."""
-        self.estimates = {}
+        for _ in self.updating(bank, now, rated_energy):
+            pass
+
+    def updating(
+        self, bank: Bank, now: float, rated_energy: float | None
+    ) -> Iterator[None]:
+        """Take in a poll a few modules at a time, so that the caller can pause."""
         if not bank.cell_side_voltage:
+            self.estimates = {}
             return
-        share = Share.of(bank, rated_energy)
-        for module in bank.modules:
+        share, estimates = Share.of(bank, rated_energy), {}
+        # A bank's BMSs share their habits, so one notice of drift serves for all.
+        told = DriftWatch()
+        for _, tracker in self.tracked(bank):
+            told.follow(tracker.drift)
+        for number, module in enumerate(bank.modules, 1):
             # Taken out and put back, so that those longest gone come first.
             tracker = self.trackers.pop(module.id, None) or Tracker()
             self.trackers[module.id] = tracker
+            tracker.drift.follow(told)
             if tracker.update(module, share, now, self.cell) and not tracker.reversed:
-                self.estimates[module.id] = tracker.estimate()
+                estimates[module.id] = tracker.estimate()
+            told.follow(tracker.drift)
+            if number % _MODULES_AT_A_TIME == 0:
+                yield
+        # A module can have been forgotten during a pause.
+        self.estimates = {k: v for k, v in estimates.items() if k in self.trackers}
+        if len(self.estimates) > 1:
+            compare_depths(
+                [
+                    (tracker.standing, depth)
+                    for tracker in map(self.trackers.__getitem__, self.estimates)
+                    if (depth := tracker.depth())
+                ]
+            )
         while len(self.trackers) > len(bank.modules) + _SPARE_TRACKERS:
             self.forget(next(iter(self.trackers)))
 
     def forget(self, module_id: str) -> None:
         """Drop all that was learned of a module."""
-        for known in (self.trackers, self.estimates, self._behind):
+        for known in (self.trackers, self.estimates):
             known.pop(module_id, None)
 
     def tracked(self, bank: Bank) -> Iterator[tuple[Module, Tracker]]:
@@ -72,17 +98,29 @@ class BankEstimator:
 
     def soh(self, bank: Bank) -> float | None:
         """Give the bank's SOH, once that of every module is certain enough."""
-        known = [
-            (health[0], tracker.rating * tracker.cells)
-            for _, tracker in self.tracked(bank)
-            if (health := tracker.health()) and health[1] <= CERTAIN_SOH
-        ]
+        return self._of_bank(
+            bank,
+            [
+                (health[0], tracker)
+                for _, tracker in self.tracked(bank)
+                if (health := tracker.health()) and health[1] <= CERTAIN_SOH
+            ],
+        )
+
+    def soh_at_least(self, bank: Bank) -> float | None:
+        """Give a lower bound on the bank's SOH, once every module has one."""
+        return self._of_bank(
+            bank,
+            [(least, t) for _, t in self.tracked(bank) if (least := t.soh_at_least())],
+        )
+
+    @staticmethod
+    def _of_bank(bank: Bank, known: list[tuple[float, Tracker]]) -> float | None:
         if not known or len(known) < len(bank.modules):
             return None
-        sohs, sizes = zip(*known, strict=True)
-        soh: float = (
-            min(sohs) if bank.topology is Topology.SERIES else fmean(sohs, sizes)
-        )
+        sohs = [soh for soh, _ in known]
+        sizes = [tracker.rating * tracker.cells for _, tracker in known]
+        soh = min(sohs) if bank.topology is Topology.SERIES else fmean(sohs, sizes)
         # Capacity beyond the rating is often a reserve that the BMS does not release.
         return round(min(soh, 100), 1)
 
@@ -96,30 +134,54 @@ class BankEstimator:
 
     def findings(self, bank: Bank) -> Iterator[Finding]:
         """Give what the owner should know. A finding's figures stay as first seen."""
-        tracked = list(self.tracked(bank))
-        self._compare_health({m.id: h for m, t in tracked if (h := t.health())})
-        for module, tracker in tracked:
-            named = {"module": module.name}
-            if tracker.reversed:
-                yield Finding("current_reversed", module.name, named)
-            elif found := tracker.drift.found:
-                yield Finding(
-                    "soc_doubtful" if found.at_full else "soc_drift",
-                    module.name,
-                    {**named, "reported": found.reported, "estimated": found.estimated},
-                )
-            if behind := self._behind.get(module.id):
-                yield Finding("ageing_faster", module.name, {**named, **behind})
+        self._judge_ageing([tracker for _, tracker in self.tracked(bank)])
+        unfit = False
+        for module in bank.modules if bank.cell_side_voltage else ():
+            if not (tracker := self.trackers.get(module.id)):
+                continue
+            # The chemistry is the bank's, so one module stands for all.
+            if not (tracker.mismatch and unfit):
+                for kind, figures in _findings_of(tracker, self.cell):
+                    yield Finding(kind, module.name, {"module": module.name, **figures})
+            unfit |= tracker.mismatch
 
-    def _compare_health(self, healths: Mapping[str, tuple[float, float]]) -> None:
-        before, self._behind = self._behind, {}
-        if len(healths) < 2:
-            return
-        # For a module below the middle, this is the median of the others.
-        rest = median(sorted(soh for soh, _ in healths.values())[1:])
-        rest_uncertainty = median(uncertainty for _, uncertainty in healths.values())
-        for module_id, (soh, uncertainty) in healths.items():
-            if module_id in before and rest - soh > _CAUGHT_UP:
-                self._behind[module_id] = before[module_id]
-            elif rest - soh > max(_BEHIND, 1.5 * max(uncertainty, rest_uncertainty)):
-                self._behind[module_id] = {"soh": round(soh), "others": round(rest)}
+    @staticmethod
+    def _judge_ageing(trackers: list[Tracker]) -> None:
+        certain = [
+            (tracker.standing, *health)
+            for tracker in trackers
+            if (health := tracker.health()) and health[1] <= CERTAIN_SOH
+        ]
+        judged = []
+        if len(certain) > 1:
+            judge_by_health(certain)
+            judged = [id(standing) for standing, _, _ in certain]
+        for tracker in trackers:
+            if len(trackers) < 2:
+                tracker.standing.shortfall = None
+            elif id(tracker.standing) not in judged:
+                tracker.standing.judge_by_share()
+
+
+def _findings_of(
+    tracker: Tracker, cell: Cell
+) -> Iterator[tuple[str, Mapping[str, object]]]:
+    if tracker.mismatch:
+        yield (
+            "voltage_mismatch",
+            {
+                "voltage": tracker.check.voltage,
+                "cells": tracker.cells,
+                "chemistry": cell.tuning.name,
+            },
+        )
+    elif tracker.reversed:
+        yield "current_reversed", {}
+    else:
+        if found := tracker.drift.found:
+            yield (
+                "soc_doubtful" if found.at_full else "soc_drift",
+                {"reported": found.reported, "estimated": found.estimated},
+            )
+        if short := tracker.standing.shortfall:
+            yield "ageing_faster", {"soh": short.own, "others": short.others}

@@ -2,74 +2,41 @@
 
 from dataclasses import dataclass, field
 from math import hypot, sqrt
-from typing import NamedTuple, Self
+from typing import Self
 
-from ..chemistry import Chemistry
+from ..units import DAY
+from .anchors import Anchor, anchor_of, least_soc_of
 from .blend import Blend, TwoPartSoc
-from .built_in import built_in_curve
 from .capacity import CapacityEstimator
+from .cell import Cell, Load, Sample, Unloaded
 from .curve import OcvCurve
-from .kalman import DAY, FULL_DOUBT, TYPICAL_OHMIC, KalmanFilter, Load, Unloaded
+from .kalman import FULL_DOUBT, KalmanFilter
+from .leg import Leg
 from .pairs import Pairs
+from .peers import Depth
+from .states import TYPICAL_OHMIC
 from .steps import LONGEST_STEP_SECONDS, SMALLEST_STEP, StepResistance
-from .tuning import TUNINGS, Tuning, temperature_factors
+from .tuning import Tuning, temperature_factors
+
+__all__ = ["UNKNOWN_SOC_DOUBT", "Cell", "Estimator", "Sample"]
 
 UNKNOWN_SOC_DOUBT = 20
 _SHORTEST_GAP = 300
 _LONGEST_PERIOD = 1200
 _GAP_RATE = 0.3
-"""What may have flowed, on average, while nobody looked."""
+"""What may have flowed, on average, in a gap of an hour or more."""
 _TAIL_RATE = 0.05
-_IDLE_RATE = 0.02
-_LOOSEST_ANCHOR = 3
+_IDLE_RATE, _TRICKLE = 0.02, 0.005
 _LOOSEST_COUNT = 3
+_LOOSEST_DEPTH = 6
 _USABLE_RESISTANCE = 0.25
+_RELAXED = 900
+_DEEP_DISCHARGE = 4
 _BLEND_SHARE = 0.1
-_NEARLY_FULL = 90
+_NEARLY_FULL, _BRIMFUL = 90, 99.8
 # The filter leans on the count more than an unmeasured capacity deserves, since the
-# voltage of LFP is a worse guide still. The doubt that is shown owns up to it.
+# voltage of LFP is a worse guide still. The doubt that is shown includes the rest.
 _COUNTING_DOUBT, _UNMEASURED_SOH_DOUBT = 0.6, 8
-
-
-@dataclass(frozen=True, slots=True)
-class Cell:
-    """What is taken as given about a module's cells."""
-
-    tuning: Tuning
-    curve: OcvCurve
-    """Built in or imported. Capacity rests on it, so it is never a learned one."""
-    curve_doubt: float
-    """In points of SOC."""
-    full_voltage: float
-    imported: bool
-
-    @classmethod
-    def of(cls, chemistry: Chemistry, imported: OcvCurve | None = None) -> Self:
-        """Describe a cell of this chemistry, with the owner's curve if there is one."""
-        tuning = TUNINGS[chemistry]
-        curve = imported or built_in_curve(chemistry)
-        doubt = 1.5 if imported else tuning.generic_curve_doubt
-        full = max(tuning.full_voltage, curve.voltage_at(98))
-        return cls(tuning, curve, doubt, full, imported is not None)
-
-    def can_show(self, voltage: float) -> bool:
-        """Say whether a working cell of this kind can be at this voltage."""
-        return self.tuning.lowest_voltage <= voltage <= self.tuning.highest_voltage
-
-
-class Sample(NamedTuple):
-    """One reading, for an average cell."""
-
-    time: float
-    voltage: float
-    rate: float
-    temperature: float = 25
-    highest_cell: float | None = None
-    lowest_cell: float | None = None
-    terminal_voltage: float | None = None
-    """The module's voltage over its cell count, where `voltage` is not just that."""
-    voltage_doubt: float = 0
-    """Of the sensor's calibration."""
 
 
 @dataclass(slots=True)
@@ -94,6 +61,17 @@ class Estimator:
     steps: StepResistance = field(default_factory=StepResistance)
     pairs: Pairs = field(default_factory=Pairs)
     learned: OcvCurve | None = None
+    curve_doubt: float = 0
+    """The cell's, at the last sample."""
+    last_anchor: Anchor | None = None
+    """What the last sample showed. One garbled reading must not make an anchor."""
+    misled: bool = False
+    """Whether the voltage has been erratic since the SOC was last well known."""
+    uncharged_for: float = 0
+    """Seconds since it last charged."""
+    since_full: Leg | None = None
+    voltage_soc: float = 100
+    """What the last voltage alone suggests, by the built-in or imported curve."""
 
     @classmethod
     def starting(
@@ -127,11 +105,21 @@ class Estimator:
     @property
     def soc_doubt(self) -> float:
         """Its standard deviation."""
-        capacity = self.capacity
-        soh_doubt = _UNMEASURED_SOH_DOUBT if capacity.soh is None else capacity.doubt
+        capacity, soc = self.capacity, self.soc
+        soh_doubt = capacity.doubt if capacity.confirmed else _UNMEASURED_SOH_DOUBT
         # What is wrong with capacity or curve shows least at the two ends.
-        span = min(100 - self.soc, 4 * self.soc)
-        return min(hypot(self.kalman.soc_doubt, FULL_DOUBT, span * soh_doubt / 100), 50)
+        span = min(100 - soc, 4 * soc)
+        curve = self.curve_doubt * min(span / 20, 1)
+        doubt = hypot(self.kalman.soc_doubt, FULL_DOUBT, span * soh_doubt / 100, curve)
+        return min(doubt, 50)
+
+    @property
+    def depth(self) -> Depth | None:
+        """How far the module is below its last full charge, if the count holds."""
+        if self.since_full is None:
+            return None
+        drawn, doubt = self.capacity.discharged(self.since_full)
+        return Depth(drawn, self.voltage_soc) if doubt <= _LOOSEST_DEPTH else None
 
     @property
     def resistance(self) -> float | None:
@@ -149,6 +137,8 @@ class Estimator:
         if seconds == 0:
             return
         longest = max(_SHORTEST_GAP, 3 * self.period)
+        uncharged = min(sample.rate, self.rate) > -_TRICKLE and 0 < seconds <= longest
+        self.uncharged_for = self.uncharged_for + seconds if uncharged else 0
         if 0 < seconds <= longest:
             self._measure(cell, sample, seconds, *self._count(cell, sample, seconds))
         else:
@@ -162,8 +152,9 @@ class Estimator:
 
     def _working_soh(self) -> tuple[float, float]:
         """Give the SOH to count with, and its doubt."""
-        if (measured := self.capacity.soh) is None:
-            return self.assumed_soh, _COUNTING_DOUBT
+        if (measured := self.capacity.soh) is None or not self.capacity.confirmed:
+            least = min(self.capacity.delivered.most, 100)
+            return max(self.assumed_soh, least), _COUNTING_DOUBT
         doubt = self.capacity.doubt
         # The assumption gives way as far as the measurement contradicts it.
         assumed = max(_COUNTING_DOUBT**2, (measured - self.assumed_soh) ** 2 - doubt**2)
@@ -182,7 +173,9 @@ class Estimator:
             rate, unseen, seconds, points_per_rate, soh_doubt, cell.tuning
         )
         variance = unseen * points_per_rate**2 + seconds / DAY
-        self.capacity.count(rate, seconds, variance)
+        # What flows into a full module goes to its balancers, and is no offset.
+        spilled = self.full and rate < 0 and self.kalman.soc > _BRIMFUL
+        self._tally(0 if spilled else rate, seconds, variance)
         self.drawn_since_full = min(max(self.drawn_since_full - change, 0), 100)
         # Near either end the OCV itself moves, and resistance is not typical.
         if (
@@ -195,10 +188,16 @@ class Estimator:
             self.steps.add(step * temperature_factors(sample.temperature)[0], fall)
         return change, variance + soh_doubt**2 * abs(change) / 100
 
+    def _tally(self, rate: float, seconds: float, variance: float) -> None:
+        self.capacity.count(rate, seconds, variance)
+        if self.since_full:
+            self.since_full.count(rate, seconds, variance)
+
     def _bridge(self, sample: Sample, seconds: float, bms_change: float | None) -> None:
         """Count nothing across a gap, and be less sure of the SOC."""
-        unseen = min(_GAP_RATE * seconds / 36, 100)
-        self.capacity.count(0, seconds, unseen**2)
+        rate = max(abs(self.rate), abs(sample.rate)) + _GAP_RATE * seconds / 3600
+        unseen = min(min(rate, _GAP_RATE) * seconds / 36, 100)
+        self._tally(0, seconds, unseen**2)
         doubt = min(unseen, 30)
         if bms_change is not None:
             doubt = min(doubt, 1 + abs(bms_change) / 10 + sqrt(seconds / 3600), 30)
@@ -224,13 +223,15 @@ class Estimator:
             and kalman.recent_rate <= 4 * _TAIL_RATE
         )
         self.full = looks_full and (self.looked_full or kalman.soc > _NEARLY_FULL)
-        self.looked_full = looks_full
+        self.looked_full, self.curve_doubt = looks_full, cell.curve_doubt
         if self.full:
             soc = max(cell.curve.soc_at(top), 98)
-            self.drawn_since_full = 0
+            self.drawn_since_full, self.since_full, self.voltage_soc = 0, Leg(), soc
             kalman.correct_to_full(soc)
             self.blend.step(change, variance, kalman.soc, 0.5)
             self.capacity.anchor(soc, FULL_DOUBT + (100 - soc) / 4)
+            kalman.check_offset(*self.capacity.offset)
+            self.misled = False
         elif looks_full or self._settling(sample, tuning):
             self.blend.step(change, variance, 0, 0)
         else:
@@ -239,7 +240,11 @@ class Estimator:
             )
             seen = kalman.unloaded(sample.voltage, load, curve, tuning)
             self._blend(cell, seen, sample, seconds, change, variance)
-            self._anchor(cell, seen, sample)
+            self._anchor(anchor_of(cell, sample, seen, load, kalman.activity))
+            self.voltage_soc = cell.curve.soc_at(seen.ocv) + seen.lag
+            least = self.uncharged_for >= _RELAXED and least_soc_of(cell, sample)
+            if least and least.soc > kalman.soc + least.doubt:
+                self._overrule(least)
             self._gather(cell, seen, seconds, change)
 
     def _settling(self, sample: Sample, tuning: Tuning) -> bool:
@@ -261,29 +266,31 @@ class Estimator:
         variance: float,
     ) -> None:
         curve = self.learned or cell.curve
-        soc = min(max(curve.soc_at(seen.ocv) + seen.lag, 0), 100)
+        soc = min(max(curve.soc_at(seen.ocv - seen.bias) + seen.lag, 0), 100)
         slope = curve.slope_at(self.kalman.soc, cell.tuning.slope_reach)
-        doubt = hypot(seen.doubt / slope, sample.voltage_doubt / slope, seen.lag / 2, 1)
+        doubt = hypot(
+            hypot(seen.doubt, sample.voltage_doubt) / slope,
+            seen.lag / 2,
+            1,
+        )
         self.blend.step(change, variance, soc, self.blend.weight(doubt, seconds))
 
-    def _anchor(self, cell: Cell, seen: Unloaded, sample: Sample) -> None:
-        """Pass on an SOC that the voltage alone pins down."""
-        curve, ocv = cell.curve, seen.ocv
-        if sample.lowest_cell is not None:
-            # The first cell to empty ends the discharge.
-            weakest = ocv - max(sample.voltage - sample.lowest_cell, 0)
-            if weakest < curve.voltage_at(8):
-                ocv = weakest
-        soc, volts = curve.soc_at(ocv), hypot(seen.doubt, sample.voltage_doubt)
-        if soc > 50 and cell.tuning.settles_to is not None:
-            return
-        spread = max(soc - curve.soc_at(ocv - volts), curve.soc_at(ocv + volts) - soc)
-        # All makes of cell agree on where empty is. Capacity is rated under load,
-        # so there the lag is no error.
-        nearness = min(0.2 + soc / 10, 1)
-        doubt = hypot(spread, nearness * cell.curve_doubt, nearness * seen.lag)
-        if doubt <= hypot(_LOOSEST_ANCHOR, cell.curve_doubt):
-            self.capacity.anchor(soc + min(soc / 10, 1) * seen.lag, doubt)
+    def _anchor(self, seen: Anchor | None) -> None:
+        """Pass on an SOC that two samples in a row have shown."""
+        before, self.last_anchor = self.last_anchor, seen
+        kalman = self.kalman
+        if kalman.noise.erratic_for and not (seen and seen.soc < _DEEP_DISCHARGE):
+            self.misled = True
+        elif seen and before:
+            self.misled, doubt = False, hypot(seen.doubt, (seen.soc - before.soc) / 2)
+            self.capacity.anchor(seen.soc, doubt)
+            kalman.check_offset(*self.capacity.offset)
+            if abs(seen.soc - kalman.soc) > 3 * hypot(doubt, kalman.soc_doubt):
+                self._overrule(Anchor(seen.soc, doubt))
+
+    def _overrule(self, known: Anchor) -> None:
+        self.kalman.overrule(known.soc, known.doubt)
+        self.blend.step(0, known.doubt**2, known.soc, 1)
 
     def _gather(
         self, cell: Cell, seen: Unloaded, seconds: float, change: float

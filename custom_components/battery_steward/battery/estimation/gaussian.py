@@ -23,7 +23,7 @@ class Gaussian:
         return cls(
             [mean for mean, _ in quantities],
             [
-                [doubt**2 if column == row else 0.0 for column in range(size)]
+                [float(doubt) ** 2 if column == row else 0.0 for column in range(size)]
                 for row, (_, doubt) in enumerate(quantities)
             ],
         )
@@ -38,9 +38,17 @@ class Gaussian:
         """Give a belief that can change without changing this one."""
         return type(self)(self.mean.copy(), [row.copy() for row in self.covariance])
 
+    def extended(self, *quantities: tuple[float, float]) -> Self:
+        """Give this belief with further quantities, as for `independent`."""
+        longer = self.independent(*((mean, 0) for mean in self.mean), *quantities)
+        for row, known in zip(longer.covariance, self.covariance, strict=False):
+            row[: len(known)] = known
+        return longer
+
     def doubt(self, index: int) -> float:
         """Give a quantity's standard deviation."""
-        return sqrt(max(self.covariance[index][index], 0))
+        variance = self.covariance[index][index]
+        return sqrt(variance) if variance > 0 else 0
 
     def loosen(self, index: int, variance: float) -> None:
         """Become less sure of one quantity."""
@@ -51,7 +59,7 @@ class Gaussian:
         for other, row in enumerate(self.covariance):
             row[index] = self.covariance[index][other] = 0.0
         self.mean[index] = mean
-        self.covariance[index][index] = doubt**2
+        self.covariance[index][index] = float(doubt) ** 2
 
     def add_to(self, target: int, source: int, factor: float) -> None:
         """Add a multiple of one quantity to another."""
@@ -66,12 +74,14 @@ class Gaussian:
 
     def decay(self, kept: Sequence[float]) -> None:
         """Multiply each quantity by a factor."""
-        indices = range(len(kept))
-        self.mean = [self.mean[n] * kept[n] for n in indices]
-        self.covariance = [
-            [row[n] * (own * kept[n]) for n in indices]
-            for row, own in zip(self.covariance, kept, strict=True)
-        ]
+        rows = self.covariance
+        for index, factor in enumerate(kept):
+            if factor != 1:
+                self.mean[index] *= factor
+                rows[index] = own = [each * factor for each in rows[index]]
+                own[index] *= factor
+                for other, row in enumerate(rows):
+                    row[index] = own[other]
 
     def disturb(self, effects: Sequence[tuple[int, float]], variance: float) -> None:
         """Add one unknown of this variance, which acts on several quantities."""

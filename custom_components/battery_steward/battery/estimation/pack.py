@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from ..snapshot import Bank, Module, Topology
-from .estimator import Cell, Sample
-from .kalman import TYPICAL_OHMIC
+from .cell import Cell, Sample
+from .states import TYPICAL_OHMIC
 
 _ROOM_TEMPERATURE = 25
 _HIGHEST_RATE = 15
@@ -16,6 +16,8 @@ _SURELY_GUESSED = 24
 _MISCOUNT_DOUBT = 0.02
 _CLOSE_CELLS = 0.05
 _VOTES = 500
+_BELIEVED = (0.6, 1.45)
+"""Of the nominal voltage: what a cell shows, even one of another chemistry."""
 
 
 class Share(NamedTuple):
@@ -65,7 +67,8 @@ class CellCount:
         """Take in a reading, and give the count."""
         low, high = module.cell_voltage_min, module.cell_voltage_max
         # Some devices count the cells in parallel too.
-        if (told := module.cell_count) and cell.can_show(voltage / told):
+        told, nominal = module.cell_count, cell.tuning.nominal_voltage
+        if told and _BELIEVED[0] <= voltage / told / nominal <= _BELIEVED[1]:
             self.cells, self.guessed = round(told), False
         # Behind an open contactor, the terminals can read next to nothing.
         if self.cells and (
@@ -117,7 +120,7 @@ def sample_of(
         rate,
         _ROOM_TEMPERATURE if module.temperature is None else module.temperature,
         high if high and cell.can_show(high) else None,
-        low,
+        low if low and cell.can_show(low) else None,
         terminal,
         doubt,
     )

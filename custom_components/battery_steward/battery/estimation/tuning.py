@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from math import exp
 
 from ..chemistry import Chemistry
@@ -13,6 +14,7 @@ _POLARISATION_ACTIVATION = 4000
 _METALLIC_SHARE = 0.4
 
 
+@lru_cache(maxsize=64)
 def temperature_factors(temperature: float) -> tuple[float, float]:
     """Give the ohmic and the polarisation resistance over their values at 25 C."""
     coldness = 1 / (temperature + _KELVIN) - 1 / (25 + _KELVIN)
@@ -27,6 +29,7 @@ def temperature_factors(temperature: float) -> tuple[float, float]:
 class Tuning:
     """Resistances are volts at 1C and 25 C, and SOC is in points."""
 
+    name: str = ""
     nominal_voltage: float
     lowest_voltage: float
     highest_voltage: float
@@ -68,9 +71,14 @@ class Tuning:
     """The variance of the unseen mean current, over that of a step between samples."""
     slope_reach: float
     """Features of the curve narrower than this differ from cell to cell."""
+    make_doubt: float = 0.35
+    """The share by which another make's resistances and lag differ, all together."""
+    plateau: tuple[float, float] | None = None
+    """The SOCs between which the curve is too flat to measure a capacity by."""
 
 
 _LFP = Tuning(
+    name="LFP",
     nominal_voltage=3.2,
     lowest_voltage=1.5,
     highest_voltage=3.9,
@@ -78,26 +86,31 @@ _LFP = Tuning(
     settles_to=3.315,
     largest_headroom=0,
     fast_seconds=10,
-    fast_resistance=0.03,
-    slow_seconds=70,
-    slow_resistance=0.025,
-    slow_resistance_doubt=0.005,
-    diffusion_lag=1.5,
-    hysteresis_travel=1.5,
+    fast_resistance=0.05,
+    slow_seconds=75,
+    slow_resistance=0.018,
+    slow_resistance_doubt=0.002,
+    diffusion_lag=0.8,
+    hysteresis_travel=2,
     resistance_drift=0.015,
-    curve_doubt_volts=0.004,
-    curve_doubt_points=1.3,
-    curve_doubt_travel=20,
+    curve_doubt_volts=0.003,
+    curve_doubt_points=1.5,
+    curve_doubt_travel=12,
     generic_curve_doubt=1.5,
-    polarisation_doubt=0.06,
-    diffusion_doubt=0.8,
+    polarisation_doubt=0.04,
+    diffusion_doubt=0.6,
     activity_doubt=0.002,
-    voltage_noise=0.012,
+    voltage_noise=0.003,
     step_noise=0.08,
-    sampling_noise=0.17,
-    slope_reach=2.5,
+    sampling_noise=0.3,
+    slope_reach=1.5,
+    # On the plateau a wrong start would pass for resistance. So the circuit starts
+    # out firm, and is learned as charge flows.
+    make_doubt=0.03,
+    plateau=(30, 96),
 )
 _NMC = Tuning(
+    name="NMC",
     nominal_voltage=3.65,
     lowest_voltage=2.0,
     highest_voltage=4.5,
@@ -105,21 +118,21 @@ _NMC = Tuning(
     settles_to=None,
     largest_headroom=18,
     fast_seconds=45,
-    fast_resistance=0.02,
-    slow_seconds=350,
-    slow_resistance=0.03,
-    slow_resistance_doubt=0.015,
-    diffusion_lag=8,
+    fast_resistance=0.008,
+    slow_seconds=250,
+    slow_resistance=0.04,
+    slow_resistance_doubt=0.01,
+    diffusion_lag=6,
     hysteresis_travel=8,
     resistance_drift=0.05,
-    curve_doubt_volts=0.008,
-    curve_doubt_points=2.2,
+    curve_doubt_volts=0.006,
+    curve_doubt_points=1.5,
     curve_doubt_travel=10,
     generic_curve_doubt=4.5,
-    polarisation_doubt=0.15,
+    polarisation_doubt=0.1,
     diffusion_doubt=0.2,
     activity_doubt=0.003,
-    voltage_noise=0.03,
+    voltage_noise=0.025,
     step_noise=0.1,
     sampling_noise=0.5,
     slope_reach=1,
@@ -130,6 +143,10 @@ TUNINGS: Mapping[Chemistry, Tuning] = {
     Chemistry.NMC: _NMC,
     # No LMO trace was at hand, and blends with NMC lie well below the pure curve.
     Chemistry.LMO: replace(
-        _NMC, nominal_voltage=3.75, curve_doubt_volts=0.03, generic_curve_doubt=6
+        _NMC,
+        name="LMO",
+        nominal_voltage=3.75,
+        curve_doubt_volts=0.03,
+        generic_curve_doubt=6,
     ),
 }
