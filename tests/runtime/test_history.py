@@ -26,6 +26,7 @@ from tools.history import home_polls, hours_of
 
 KWH = 19
 """What the simulated bank, which is rated at 20.48 kWh and stands at 50 %, holds."""
+ABOUT_KWH = pytest.approx(KWH, rel=0.02)
 
 
 class Past:
@@ -97,24 +98,20 @@ async def _read(steward, seconds=0):
     return steward.entry.runtime_data.analysis.history
 
 
-def _measures(steward, kwh):
-    return steward["measured_capacity"] == pytest.approx(kwh, rel=0.02)
-
-
 async def _of_sensors(home, **more):
     home.hass.states.async_set("sensor.inverter_power", 0, {"unit_of_measurement": "W"})
     return await home.add_entities(soc="sensor.inverter_soc", **more)
 
 
 async def test_a_bank_of_sensors_knows_its_home_on_day_one(past, home):
-    hours = past.hours(days=40)
+    hours = past.hours(days=34)
     await past.record(hours)
     await past.prefer(*energy_sources("inverter"))
     past.show(50)
     steward = await _of_sensors(home)
     history = await _read(steward)
 
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
     assert 0.3 < steward.attributes("measured_capacity")["uncertainty"] < 1.3
     assert [m.month for m in history.monthly_capacity] == ["2026-04", "2026-05"]
     assert history.prices == Prices(buy=0.3, sell=0.08)
@@ -139,7 +136,7 @@ async def test_mean_power_does_without_meters_and_preferences(past, home, sign):
         home, power="sensor.inverter_power", charging_positive=sign < 0
     )
     history = await _read(steward)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
     assert {hour.load for hour in history.hours} == {None}
 
 
@@ -159,7 +156,7 @@ async def test_gaps_resets_and_a_sleeping_inverter_spoil_no_hour(past, home):
     past.show(50)
     steward = await _of_sensors(home)
     history = await _read(steward)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
     true = {hour.start: hour.load for hour in hours}
     loads = {hour.start: hour.load for hour in history.hours if hour.load is not None}
     assert len(loads) > len(hours) - 60
@@ -174,7 +171,7 @@ async def test_a_modbus_bank_takes_the_past_of_its_soc_and_size(past, home, sim)
     )
     steward = await home.add(sim)
     await _read(steward)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_of_twins_it_takes_neither(past, home, sim):
@@ -193,14 +190,25 @@ async def test_a_serial_or_an_address_tells_twins_apart(past, home, sim, link):
     await past.prefer(await past.battery("left", kwh=17), await past.battery("right"))
     steward = await home.add(sim)
     await _read(steward)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
+
+
+async def test_an_integration_that_was_switched_off_keeps_its_past(past, home, sim):
+    past.register("inverter", serial=sim.bank.serial)
+    hours = [replace(h, start=h.start - 60 * 24 * HOUR) for h in past.hours()]
+    await past.record(hours, only=("soc", "charged", "discharged"))
+    # Without its SOC, as in preferences from before that could be named.
+    await past.prefer({**energy_sources("inverter")[0], "stat_soc": None})
+    steward = await home.add(sim)
+    await _read(steward)
+    assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_two_towers_of_one_bank_are_added_up(past, home, sim):
     await past.prefer(*[await past.battery(name, kwh=9.5) for name in ("one", "two")])
     steward = await home.add(sim)
     await _read(steward)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_being_full_together_proves_nothing(past, home, sim):
@@ -211,7 +219,7 @@ async def test_being_full_together_proves_nothing(past, home, sim):
     sim.bank.soc = 96
     past.show(96)
     await _read(steward, 30)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_a_match_is_dropped_once_our_own_hours_differ(past, home, sim):
@@ -240,7 +248,7 @@ async def test_our_own_statistics_serve_and_new_hours_arrive(past, home, steward
     hours, only = past.hours(), ("soc", "charged", "discharged")
     await past.record(hours[:-3], only=only, change=as_ours)
     before = (await _read(steward, 30)).hours
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
     await past.record(hours, only=only, change=as_ours)
     after = (await _read(steward, HOUR)).hours
     assert (after[:-3], after[-1].start) == (before, hours[-1].start)
@@ -252,7 +260,7 @@ async def test_preferences_that_are_saved_later_count_at_once(past, home, sim):
     assert (await _read(steward)).capacity is None
     await past.prefer(source)
     await _read(steward, 1)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_a_changing_price_is_what_was_paid_or_else_todays(past, home, sim, hass):
@@ -295,7 +303,7 @@ async def test_a_failing_database_is_logged_once_and_costs_nothing(
     monkeypatch.setattr(statistics, "get_metadata", fail)
     for _ in range(2):
         await _read(steward, HOUR)
-    assert _measures(steward, KWH)
+    assert steward["measured_capacity"] == ABOUT_KWH
     assert caplog.text.count("Cannot read the long-term statistics") == 1
 
 
@@ -306,7 +314,8 @@ async def test_polls_alone_give_a_capacity_that_survives_a_restart(home, sim):
     sim.bank.demand = 5000
     await steward.poll(34, seconds=290)
     delivered = 5000 * 34 * 290 / HOUR / 1000
-    assert _measures(steward, 100 * delivered / (90 - sim.bank.soc))
+    truth = 100 * delivered / (90 - sim.bank.soc)
+    assert steward["measured_capacity"] == pytest.approx(truth, rel=0.02)
 
     measured = steward["measured_capacity"]
     await home.restart()

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
+from functools import partial
 from itertools import accumulate, batched
 from typing import Any
 
@@ -17,6 +18,7 @@ type Statistic = tuple[dict[str, Any], list[dict[str, Any]]]
 
 # More would not fit into one websocket message.
 _ROWS_AT_ONCE = 10_000
+_PATIENCE = 300
 
 
 def _net(hour: Hour) -> float:
@@ -80,6 +82,31 @@ def energy_sources(name: str) -> list[dict[str, Any]]:
     ]
 
 
+def past_hours(
+    days: float, kwh: float, kwh_at_first: float | None = None
+) -> list[Hour]:
+    """Give a simulated home's hours, up to the last that has ended."""
+    end = time.time() // HOUR * HOUR
+    return hours_of(home_polls(end, days, kwh, kwh_at_first=kwh_at_first))
+
+
+async def import_statistic(
+    api: Client, metadata: dict[str, Any], rows: Sequence[dict[str, Any]]
+) -> None:
+    """Import one statistic, and wait until the recorder has it."""
+    stats = [row | {"start": row["start"].isoformat()} for row in rows]
+    for some in batched(stats, _ROWS_AT_ONCE, strict=False):
+        await api.command("recorder/import_statistics", metadata=metadata, stats=some)
+    last_row = partial(
+        api.command,
+        "recorder/statistics_during_period",
+        start_time=stats[-1]["start"],
+        statistic_ids=[metadata["statistic_id"]],
+        period="hour",
+    )
+    await eventually(last_row, "the recorder to import a statistic", _PATIENCE)
+
+
 async def import_history(
     api: Client,
     *,
@@ -95,28 +122,12 @@ async def import_history(
     for its own if it is rated at about that size and is within 3 points of that SOC,
     and neither full nor empty.
     """
-    hours = hours_of(home_polls(time.time(), days, kwh, kwh_at_first=kwh_at_first))
-    hours = [hour for hour in hours if hour.start + HOUR <= time.time()]
-    async with api.websocket() as socket:
-        for metadata, rows in statistics_of(hours, name):
-            for some in batched(rows, _ROWS_AT_ONCE, strict=False):
-                stats = [row | {"start": row["start"].isoformat()} for row in some]
-                await socket.command(
-                    "recorder/import_statistics", metadata=metadata, stats=stats
-                )
-
-        async def last_row_is_in() -> Any:
-            return await socket.command(
-                "recorder/statistics_during_period",
-                start_time=stats[-1]["start"],
-                statistic_ids=[metadata["statistic_id"]],
-                period="hour",
-            )
-
-        await eventually(last_row_is_in, "the recorder to import the history")
-        await api.post(
-            f"/api/states/sensor.{name}_soc",
-            state=soc,
-            attributes={"unit_of_measurement": "%", "device_class": "battery"},
-        )
-        await socket.command("energy/save_prefs", energy_sources=energy_sources(name))
+    hours = past_hours(days, kwh, kwh_at_first)
+    for statistic in statistics_of(hours, name):
+        await import_statistic(api, *statistic)
+    await api.post(
+        f"/api/states/sensor.{name}_soc",
+        state=soc,
+        attributes={"unit_of_measurement": "%", "device_class": "battery"},
+    )
+    await api.command("energy/save_prefs", energy_sources=energy_sources(name))

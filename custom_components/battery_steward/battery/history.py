@@ -6,11 +6,11 @@ from statistics import median
 
 _LEAST_HOURS_TO_DIFFER = 3
 _LEAST_HOURS_TO_AGREE = 12
-_SAME_SOC = 3
+SAME_SOC = 3
 _LEAST_SWING = 10
 _LEAST_KWH = 1
 # One may be metered before the inverter, and the other behind it.
-_SAME_ENERGY = 0.2
+_SAME_ENERGY = 0.3
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -50,7 +50,7 @@ def same_battery(ours: Iterable[Hour], theirs: Iterable[Hour]) -> bool | None:
         return None
     # Both may rest at full or empty for most of the time, which shows nothing.
     apart = sorted(abs(a - b) for a, b in socs)
-    if median(apart[len(apart) // 3 :]) > _SAME_SOC:
+    if median(apart[len(apart) // 3 :]) > SAME_SOC:
         return False
     energies = [
         (a.discharged, b.discharged)

@@ -7,6 +7,7 @@ from functools import partial
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
+from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.util import dt as dt_util
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -38,7 +39,6 @@ from ..storage.discharges import discharges_store
 
 _YEARS_READ = 3
 _YEAR = 366 * DAY
-_MATCHED_OVER = 30 * DAY
 _READ_AGAIN = 2 * DAY
 # The recorder compiles an hour's statistics just after it has ended.
 _AFTER_THE_HOUR = 180
@@ -87,6 +87,8 @@ class History:
         self._listeners: list[Callable[[], None]] = []
         self._due, self._retry = 0.0, _FIRST_RETRY
         self._reading = self._failing = False
+        self.is_read = False
+        """Whether the first read has ended, with or without a recorder."""
 
     @property
     def hours(self) -> tuple[Hour, ...]:
@@ -179,9 +181,11 @@ class History:
         next_hour = self._due = now - (now - _AFTER_THE_HOUR) % HOUR + HOUR
         try:
             home = await async_energy_preferences(hass)
-            records = await async_records(hass, self._entry, bank, home)
-            read = partial(self._read, records, home, bank, now)
-            past = await async_in_recorder(hass, read)
+            past = None
+            if DATA_INSTANCE in hass.data:
+                records = await async_records(hass, self._entry, bank, home)
+                read = partial(self._read, records, home, bank, now)
+                past = await async_in_recorder(hass, read)
             self._past = past or _Past(prices=read_prices(hass, home, None))
             self._failing = False
             # At start-up, the other integration's sensors may still be on their way.
@@ -193,7 +197,7 @@ class History:
                 LOGGER.warning("Cannot read the long-term statistics: %s", error)
             self._failing = True
         finally:
-            self._reading = False
+            self._reading, self.is_read = False, True
         for listener in list(self._listeners):
             listener()
         await self.save()
@@ -204,10 +208,7 @@ class History:
         """Read the statistics, and work out all that follows. This blocks."""
         hass, before = self._hass, self._past
         hour = now - now % HOUR
-        matched = records.known
-        if records.candidates:
-            recent = Statistics(hass, hour - _MATCHED_OVER)
-            matched = match(records, recent, bank, now, before.matched)
+        matched = match(hass, records, bank, now, before.matched)
         batteries = [records.configured, matched or (), records.own]
         sources = (batteries, home)
         whole = (

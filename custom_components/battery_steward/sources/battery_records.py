@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
+from homeassistant.components.sensor import SensorDeviceClass
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
@@ -169,7 +170,7 @@ async def _async_others(hass: HomeAssistant, home: EnergyPreferences) -> list[_O
         # A sensor that is rescaled to a window would give only the window's energy.
         if same := next((k for k in known if soc in k.unread), None):
             soc = same.sensors.sensors.get("soc")
-        beside = (guess_readings(hass, id_).get("soc") for id_ in sorted(source.ids))
+        beside = (_soc_beside(hass, id_) for id_ in sorted(source.ids))
         soc = soc or next(filter(None, beside), None)
         others.append(_Other((replace(source, soc=soc),), set()))
     for battery in known:
@@ -185,6 +186,21 @@ async def _async_others(hass: HomeAssistant, home: EnergyPreferences) -> list[_O
         if not socs.issuperset(sensors.entity_ids("soc")[:1]):
             others.append(_Other(_of_sensors(sensors), set(battery.serials)))
     return others
+
+
+def _soc_beside(hass: HomeAssistant, entity_id: str) -> str | None:
+    """Give the SOC on a meter's device, also where its integration is switched off."""
+    device = device_of(hass, entity_id)
+    entities = er.async_entries_for_device(
+        er.async_get(hass), device.id if device else "", include_disabled_entities=True
+    )
+    socs = [
+        entity.entity_id
+        for entity in entities
+        if entity.domain == Platform.SENSOR
+        and entity.original_device_class == SensorDeviceClass.BATTERY
+    ]
+    return socs[0] if len(socs) == 1 else guess_readings(hass, entity_id).get("soc")
 
 
 def _is_linked(

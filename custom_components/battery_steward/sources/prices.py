@@ -34,9 +34,9 @@ def read_prices(
                 price = _present(hass, meter)
             if price is not None:
                 prices.append(price)
-                weights.append(
-                    sum(statistics.meter(meter.energy).values()) if statistics else 0
-                )
+                weighed = statistics if len(meters) > 1 else None
+                kwh = weighed.meter(meter.energy) if weighed else {}
+                weights.append(sum(kwh.values()))
         return fmean(prices, weights if any(weights) else None) if prices else None
 
     return Prices(buy=mean(home.grid_import), sell=mean(home.grid_export))
