@@ -3,11 +3,13 @@
 from contextlib import AsyncExitStack
 
 import pytest
+from playwright.async_api import expect
 
 from tools.hass import eventually
 from tools.hass.client import CONFIG_FLOW, DOMAIN
 from tools.peers import inverters
 from tools.peers.fronius import running_fronius
+from tools.peers.solaredge import SolarEdge
 from tools.simulator import Simulator
 
 ENTRY = "/api/config/config_entries/entry"
@@ -35,8 +37,11 @@ async def beside(owner):
         ours = await owner.command("config_entries/get", domain=DOMAIN)
         for entry_id in [entry["entry_id"] for entry in ours] + added:
             await owner.request("DELETE", f"{ENTRY}/{entry_id}")
-        for flow in await owner.command("config_entries/flow/progress"):
-            await owner.request("DELETE", f"{CONFIG_FLOW}/{flow['flow_id']}")
+
+
+async def discoveries(owner):
+    flows = await owner.command("config_entries/flow/progress")
+    return [flow for flow in flows if flow["handler"] == DOMAIN]
 
 
 async def add_found(owner, **answers):
@@ -99,15 +104,61 @@ async def test_fronius_is_paused_through_its_number_and_its_switch(owner, beside
     await limit_is((100, False))
 
 
+async def test_solaredges_sensors_are_filled_in_from_its_charge_level(owner, beside):
+    inverter = SolarEdge(soc=70, solar=4000, load=500)
+    _, other = await beside("solaredge_modbus", inverter.simulator(), "tcp")
+    (soc,) = (await owner.entity_ids(other))["state_of_energy"]
+    step = await owner.walk_flow(CONFIG_FLOW, DOMAIN, "entities", soc=soc)
+    await owner.loaded(entry_id := step["result"]["entry_id"])
+    values = await shown(
+        owner, entry_id, "soh", "power", "temperature", "energy_charged"
+    )
+    assert values == [98, -3500, 24, 1250]
+
+
 async def test_a_second_battery_is_discovered(owner, beside):
     await beside("e3dc", Simulator(inverters.e3dc()))
     await add_found(owner)
     await beside("bluetti_modbus", Simulator(inverters.bluetti()))
 
-    async def offered():
-        flows = await owner.command("config_entries/flow/progress")
-        return [
-            f["context"]["title_placeholders"] for f in flows if f["handler"] == DOMAIN
-        ]
+    (flow,) = await eventually(lambda: discoveries(owner), "a discovery")
+    assert flow["context"]["title_placeholders"] == {"name": "Bluetti battery"}
 
-    assert await eventually(offered, "a discovery") == [{"name": "Bluetti battery"}]
+
+async def test_eight_clicks_hold_a_charge_limit_beside_solaredge(owner, beside, browse):
+    inverter = SolarEdge(soc=90, solar=4000, load=500)
+    simulator, _ = await beside("solaredge_modbus", inverter.simulator(), "tcp")
+    if DOMAIN in (await owner.get("/api/config"))["components"]:
+        # An earlier test has started us. A first install has no discovery to click on.
+        (offer,) = await eventually(lambda: discoveries(owner), "a discovery")
+        await owner.request("DELETE", f"{CONFIG_FLOW}/{offer['flow_id']}")
+    page = await browse("/config/integrations/dashboard")
+    brands = page.locator("dialog-add-integration")
+    flow = page.locator("dialog-data-entry-flow")
+    clicks = []
+
+    async def click(locator):
+        await locator.click()
+        clicks.append(locator)
+
+    await click(page.get_by_role("button", name="Add integration"))
+    await expect(brands.get_by_role("textbox")).to_be_focused()
+    await page.keyboard.type("Battery Steward")
+    await click(brands.get_by_role("button", name="Battery Steward"))
+    await click(flow.get_by_role("button", name="Use SolarEdge battery"))
+    await expect(flow).to_contain_text("switched to remote control")
+    await click(flow.locator("ha-switch"))
+    await click(flow.get_by_role("button", name="Submit"))
+    await click(flow.get_by_role("button", name="finish"))
+    await click(page.locator("#sidebar-panel-battery-steward"))
+    await expect(page.get_by_role("button", name="Storage")).to_be_visible()
+    assert simulator.writes == []
+    await click(page.get_by_role("button", name="Storage"))
+
+    async def is_paused():
+        simulator.advance(1)
+        return inverter.power <= 1
+
+    await eventually(is_paused, "charging to pause")
+    assert (len(clicks), simulator.open_connections) == (8, 1)
+    await page.wait_for_timeout(1500)

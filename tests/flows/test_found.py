@@ -261,6 +261,14 @@ async def test_a_battery_that_comes_later_is_discovered_until_it_is_added(
     other.entry.mock_state(hass, ConfigEntryState.NOT_LOADED)
 
 
+async def test_a_discovery_goes_with_its_integration(home, hass):
+    others = [_e3dc(hass, serial) for serial in "AB"]
+    await add_found(home)
+    assert len(await discoveries(hass)) == 1
+    await hass.config_entries.async_remove(others[1].entry.entry_id)
+    assert await discoveries(hass) == []
+
+
 async def test_two_open_forms_give_one_entry(home, hass):
     _e3dc(hass, "A")
     late = await menu(hass)

@@ -58,14 +58,18 @@ async def _async_scan(hass: HomeAssistant) -> None:
 
 @callback
 def async_start_discovery(hass: HomeAssistant) -> None:
-    """Scan once Home Assistant has started, and whenever a battery's entry loads."""
+    """Scan once Home Assistant has started, and when an entry loads or goes."""
 
     async def start(hass: HomeAssistant) -> None:
         domains = {DOMAIN}.union(*(row.domains for row in await async_load_table(hass)))
 
         @callback
         def on_change(change: ConfigEntryChange, entry: ConfigEntry) -> None:
-            if entry.domain in domains and entry.state is ConfigEntryState.LOADED:
+            # An entry of ours that was just deleted is not offered again at once.
+            gone = change is ConfigEntryChange.REMOVED and entry.domain != DOMAIN
+            if entry.domain in domains and (
+                gone or entry.state is ConfigEntryState.LOADED
+            ):
                 hass.async_create_task(_async_scan(hass))
 
         async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, on_change)
