@@ -27,7 +27,7 @@ async def test_it_comes_and_goes_with_the_batteries_and_needs_no_reload(
     await expect(sidebar.get_by_text("Battery Steward")).to_have_count(0)
 
     first = await owner.add_bank((await serve(still_bank([20, 20]))).port)
-    await sidebar.get_by_text("Battery Steward").click()
+    await sidebar.get_by_role("link", name="Battery Steward").click()
     panel = page.locator("battery-steward-panel")
     await expect(panel.locator("h2").first).to_have_text("Your battery is well")
 

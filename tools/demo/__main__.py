@@ -12,17 +12,18 @@ from tools.hass import HassError, Instance, running_hass
 from tools.simulator import Simulator, SunSpecUnit
 
 from .battery import demo_bank
-from .dashboards import add_card, add_to_energy_dashboard
+from .checkup import add_history, await_checkup
+from .dashboards import add_dashboards
 from .main_job import do_main_job
 
 # It listens on loopback only, so whoever reaches it is let in without a password.
-_OPEN_DOOR = {
+_NO_PASSWORD = {
     "type": "trusted_networks",
     "trusted_networks": ["127.0.0.1"],
     "allow_bypass_login": True,
 }
 CONFIGURATION = {
-    "homeassistant": {"auth_providers": [_OPEN_DOOR, {"type": "homeassistant"}]},
+    "homeassistant": {"auth_providers": [_NO_PASSWORD, {"type": "homeassistant"}]},
     "energy": {},
     "logbook": {},
 }
@@ -30,16 +31,20 @@ CONFIGURATION = {
 
 async def _demo(arguments: argparse.Namespace) -> None:
     print("Starting a simulated battery and Home Assistant ...", flush=True)
+    bank = demo_bank()
     async with (
-        Simulator(SunSpecUnit(demo_bank()), speed=arguments.speed) as simulator,
+        Simulator(SunSpecUnit(bank, cells=True), speed=arguments.speed) as simulator,
         running_hass(configuration=CONFIGURATION, port=arguments.port) as hass,
     ):
         outcome = await do_main_job(hass.owner, simulator, name="Home battery")
-        path = await add_card(hass.owner)
-        await add_to_energy_dashboard(hass.owner, outcome.entry_id)
+        path = await add_dashboards(hass.owner)
+        print(f"\n{outcome}\n", flush=True)
+        if not arguments.once:
+            print("Importing a history, and waiting for the check-up ...", flush=True)
+            await add_history(hass.owner, bank)
+            print(f"\n{await await_checkup(hass.owner, outcome.entry_id)}\n")
         if complaints := hass.complaints():
             raise HassError("Home Assistant logged:\n" + "".join(complaints))
-        print(f"\n{outcome}\n")
         print(f"Battery:          Modbus TCP, 127.0.0.1 port {simulator.port}")
         print(f"Home Assistant:   {hass.url}{path}", flush=True)
         if not arguments.once:

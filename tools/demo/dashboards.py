@@ -1,21 +1,22 @@
-"""The dashboards that the demo opens on."""
+"""The demo's pages: the panel, a dashboard with the card, and the Energy dashboard."""
 
 from tools.hass import Client
 
+PANEL_PATH = "battery-steward"
 CARD = {"type": "custom:battery-steward-card", "grid_options": {"columns": "full"}}
 
 
-async def add_card(owner: Client) -> str:
-    """Put the card on the first page that a browser sees, and give its path."""
-    path = await owner.add_dashboard("Battery", CARD)
+async def add_dashboards(owner: Client) -> str:
+    """Add the card, make the panel the first page, and give the panel's path."""
+    await owner.add_dashboard("Battery", CARD)
     await owner.command(
-        "frontend/set_system_data", key="core", value={"default_panel": path[1:]}
+        "frontend/set_system_data", key="core", value={"default_panel": PANEL_PATH}
     )
-    return path
+    return f"/{PANEL_PATH}"
 
 
 async def add_to_energy_dashboard(owner: Client, entry_id: str) -> None:
-    """Give the Energy dashboard the bank's sensors, as they are."""
+    """Give the Energy dashboard the battery's sensors, as they are."""
     entities = await owner.entity_ids(entry_id)
     battery = {
         "type": "battery",

@@ -7,8 +7,8 @@ from tools.hass import Client, HassError
 from tools.simulator import Simulator
 
 _COLUMNS = {
-    "SOC": ("module_soc", "%"),
-    "SOH": ("module_soh", "%"),
+    "Charge level": ("module_soc", "%"),
+    "Health": ("module_soh", "%"),
     "Power": ("module_power", "W"),
     "Balancing target": ("module_balancing_target", "W"),
 }
@@ -16,7 +16,7 @@ _COLUMNS = {
 
 @dataclass(frozen=True)
 class Outcome:
-    """What Home Assistant and the battery say after the main job."""
+    """The readings and the charge limit after the main job."""
 
     entry_id: str
     modules: dict[str, list[float]]

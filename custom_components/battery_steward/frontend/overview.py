@@ -81,7 +81,7 @@ async def async_overview(
             | (_cells(module) if module.online and cells else {})
             for module in poll.modules.values()
         ],
-        "report": await runtime.reporter.async_report(language),
+        "report": await runtime.reporter.async_report(language, wait=False),
     }
 
 

@@ -83,8 +83,8 @@ export const de = {
   why_overridden: "Etwas anderes hat die Ladegrenze geändert. Battery Steward lässt sie so und beobachtet nur.",
   why_restore_owed: "Deine eigene Einstellung ist noch nicht zurück auf der Batterie. Battery Steward versucht es weiter.",
   need: "die benötigten {energy}",
-  need_guessed: "einen geratenen Bedarf von {energy}",
-  guess: "(geraten)",
+  need_guessed: "einen grob geschätzten Bedarf von {energy}",
+  guess: "(geschätzt)",
 
   care_mode: "Pflegemodus",
   mode_observe: "Beobachten",

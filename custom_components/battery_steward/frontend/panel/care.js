@@ -9,7 +9,7 @@ import { hint, sheet } from "./sheet.js";
 
 export function worthSection(view) {
   const { report, words } = view;
-  const { caveats, days } = report.care_basis ?? { caveats: ["not_ready"] };
+  const { caveats, days } = report.care_basis;
   const sentence = worthSentence(view);
   const notes = caveats.map((kind) => words.say(`caveat_${kind}`, { days: words.number(days) }));
   if (!sentence) return sheet(view, "worth", notes.map(hint));

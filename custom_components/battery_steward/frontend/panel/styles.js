@@ -1,7 +1,7 @@
 // The panel's look on a screen, on top of the card's.
 
 const frame = `
-:host { container-type: normal; color: var(--ink); font-variant-numeric: tabular-nums; }
+:host { container-type: normal; color: var(--ink); line-height: 1.4; font-variant-numeric: tabular-nums; }
 .bar {
   position: sticky; top: 0; z-index: 4; padding-top: var(--safe-area-inset-top);
   color: var(--app-header-text-color); background: var(--app-header-background-color);

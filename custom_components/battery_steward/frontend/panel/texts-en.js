@@ -18,6 +18,7 @@ export const en = {
   check_temperature: "Temperature",
   check_capacity: "Capacity",
   check_full_charge: "Full charges",
+  most_used: "at most",
   passed: "Checked and found in order",
   not_checked: "Could not be checked ({count})",
 

@@ -27,7 +27,7 @@ export function verdictSection(view) {
     h("div", { class: "figures" }, figures(view)),
     (report.findings.length > 0 || view.repairs.length > 0) &&
       h("div", { class: "findings" }, gravestFirst(report.findings).map((one) => finding(words, one)), repairsSection(view)),
-    checks(view),
+    view.online && checks(view),
   );
 }
 
@@ -42,7 +42,7 @@ function finding(words, { severity, message }) {
 }
 
 function figures(view) {
-  const { bank, care, entities, words } = view;
+  const { bank, care, entities, modules, words } = view;
   const lines = (key, value, note) => [
     h("span", { class: "hint" }, words.say(key)),
     h("b", {}, value),
@@ -58,7 +58,7 @@ function figures(view) {
     tile("soc", words.percent(bank.soc), bank.power != null && flowText(view)),
     hasHealth(bank) && tile("soh", words.health(bank), words.say(source)),
     bank.temperature != null && tile("temperature", words.temperature(bank.temperature)),
-    bank.cycles != null && tile("cycles", words.number(bank.cycles)),
+    bank.cycles != null && tile("cycles", words.number(bank.cycles), modules.length > 1 && words.say("most_used")),
     care.has_limit &&
       h(
         "button",
@@ -91,7 +91,7 @@ function checks({ choices, choose, report, words }) {
       h(
         "ul",
         { class: `unchecked hint ${open ? "" : "print-only"}` },
-        not_checked.map(({ message }) => h("li", {}, message)),
+        [...new Set(not_checked.map(({ message }) => message))].map((message) => h("li", {}, message)),
       ),
     ],
   );
