@@ -119,6 +119,15 @@ async def test_an_soc_correction_is_accepted_and_kept_out_of_the_capacity(home):
     assert abs(twin - 90) < 7
 
 
+async def test_a_battery_that_is_never_emptied_shows_what_it_holds_at_least(home):
+    sim, steward = await add(home, socs=(100, 100), sohs=(90, 90))
+    await go_to(steward, sim.bank, 35)
+    assert steward.values("module_estimated_soh") == ["unknown"] * 2
+    shown = [s.attributes for s in home.hass.states.async_all("sensor")]
+    bounds = [(a["at_least"], a["uncertainty"]) for a in shown if "at_least" in a]
+    assert bounds == [(pytest.approx(54, abs=4), None)] * 2
+
+
 async def test_a_full_cell_at_sixty_percent_counts_as_full_and_is_flagged(home):
     sim, steward = await add(home, socs=(60, 60))
     for module in sim.bank.modules:

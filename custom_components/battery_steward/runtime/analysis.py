@@ -36,7 +36,7 @@ class Analysis:
         self.history.update(bank, self.energy, now, gap)
         # With many modules, each of these steps takes the event loop some time.
         await asyncio.sleep(0)
-        self.estimation.update(bank, now, bank.rated_energy)
+        await self.estimation.async_update(bank, now, bank.rated_energy)
         await asyncio.sleep(0)
         resistances = self.estimation.resistances(bank)
         poll = Poll(bank, self.advisor.update(bank, now, resistances, ceiling))

@@ -82,9 +82,6 @@ class Estimation:
         """Take in a poll."""
         for _ in self._modules.updating(bank, now, rated_energy):
             await asyncio.sleep(0)
-        self._start_due_work(now)
-
-    def _start_due_work(self, now: float) -> None:
         for module_id in self._modules.estimates:
             # One a poll, since all the modules of a bank come due together.
             if self._modules.trackers[module_id].fit_due:
@@ -98,11 +95,6 @@ class Estimation:
         ):
             self._saved_at = now
             self._entry.async_create_task(self._hass, self.save(), eager_start=False)
-
-    def update(self, bank: Bank, now: float, rated_energy: float | None) -> None:
-        """Take in a poll in one step."""
-        self._modules.update(bank, now, rated_energy)
-        self._start_due_work(now)
 
     def coverage(self, module_id: str) -> int | None:
         """Give the points of SOC that a curve could be learned over."""

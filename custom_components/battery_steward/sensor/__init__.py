@@ -88,14 +88,12 @@ class StewardSensor(ReadingEntity, SensorEntity):
             self._attr_native_value,
             least_move(runtime, subject) if least_move else 0,
         )
+        attributes: dict[str, Any] = {}
         if description.uncertainty_fn:
             shown = (self.extra_state_attributes or {}).get("uncertainty")
             points = description.uncertainty_fn(runtime, subject)
-            self._attr_extra_state_attributes = {
-                "uncertainty": steadied_uncertainty(points, shown)
-            }
+            attributes["uncertainty"] = steadied_uncertainty(points, shown)
         if description.attributes_fn:
-            self._attr_extra_state_attributes = description.attributes_fn(
-                runtime, subject
-            )
+            attributes |= description.attributes_fn(runtime, subject)
+        self._attr_extra_state_attributes = attributes
         return self.native_value, self.extra_state_attributes

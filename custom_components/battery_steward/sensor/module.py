@@ -141,6 +141,7 @@ MODULE_SENSORS = (
         **worked_out(dead_band=0.2),
         **_estimated("soh"),
         uncertainty_fn=_uncertainty("soh"),
+        attributes_fn=_bound_on_soh,
     ),
     _Sensor(
         key="module_resistance",
