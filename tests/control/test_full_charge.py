@@ -145,6 +145,13 @@ def test_days_that_nearly_fill_the_battery_are_no_fault(home):
     assert told(home) == [("started", 14)]
 
 
+def test_one_long_stand_short_of_full_is_no_fault(home):
+    home.live(18, draw=30, sun=30)
+    for soc in (70, 80, 98, 98, 98, 98, 98, 85):
+        home.poll(3 * HOUR, soc=soc)
+    assert told(home) == [("started", 14)]
+
+
 def test_a_battery_that_stops_short_of_full_times_out(home):
     home.live(14.1, draw=30)
     for _ in range(3):

@@ -1,10 +1,17 @@
 """Storage mode: one decision a day, from inputs that can be trusted."""
 
+import math
+
 import pytest
 
 from custom_components.battery_steward.battery.storage_target import Method, Reason
-from custom_components.battery_steward.control.care_state import CareMode, InputSource
+from custom_components.battery_steward.control.care_state import (
+    CareMode,
+    CareState,
+    InputSource,
+)
 from custom_components.battery_steward.control.ceiling import CeilingRules
+from custom_components.battery_steward.storage.coding import from_dict, to_dict
 from tests.control.seasons import DAY, HOUR, Home
 
 
@@ -182,3 +189,43 @@ def test_daylight_saving_at_midnight_loses_no_history(change):
     assert {home.live(1, draw=40) for _ in range(2)} == {ceiling}
     days = [day.day for day in home.state.demand.days]
     assert days == list(range(days[0], days[-1] + 1))
+
+
+@pytest.mark.parametrize("mode", ["manual", "storage", "daily"])
+@pytest.mark.parametrize("highest", [60, 100])
+def test_no_ceiling_is_under_the_reserve(mode, highest):
+    home = Home.under(mode, 1, ceiling=CeilingRules(highest=highest))
+    assert home.planner.reserve == 0
+    home.state.manual_target = 30
+    home.live(8, draw=10)
+    assert home.poll(reserve_soc=69.5) >= 70
+    home.restart()
+    assert home.ceiling >= 70
+    home.state.lifted_until = home.now + HOUR
+    assert home.poll() >= 70
+    home.state.full_charge.start(home.now)
+    assert home.poll() >= 70
+
+
+@pytest.mark.parametrize("nonsense", [math.nan, math.inf])
+def test_a_number_that_is_not_finite_does_no_lasting_harm(home, nonsense):
+    home.state.required_energy = nonsense
+    home.known |= dict.fromkeys(
+        ("ambient", "estimated_soh", "measured_capacity"), nonsense
+    )
+    assert home.poll() == 50
+    assert home.state.required_energy is None
+    home.known = {}
+    home.restart()
+    assert home.poll() == 50
+
+
+@pytest.mark.parametrize("nonsense", [math.nan, None])
+def test_one_that_was_stored_costs_only_its_own_field(home, nonsense):
+    home.live(8, draw=30)
+    stored = to_dict(home.state)
+    stored["decision"]["inputs"]["need"]["required_energy"] = nonsense
+    stored["demand"]["raised_to"] = stored["ambient"]["today_sum"] = nonsense
+    home.planner.state = from_dict(CareState, stored)
+    assert home.poll() == 40
+    assert home.state.demand.need == 3

@@ -13,9 +13,10 @@ _DRIFTED_APART = 5
 _TOGETHER_AGAIN = 4
 # Modules part under load and meet again. Drift is what outlasts a day's cycle.
 _DRIFT_LASTS = DAY
-# A battery short of sun passes its peak in an hour or two, and at another SOC each
-# day. One that stands for this long at the same high SOC takes no more.
-_STALLED_AFTER = 8 * HOUR
+# A battery short of sun peaks at another SOC each day, and briefly. One that stands
+# at the same high SOC for this long on later days takes no more.
+_STALLED_AFTER = 6 * HOUR
+_ANOTHER_DAY = 18 * HOUR
 _NEAR_TOP = 10
 _SAME_PEAK = 1
 
@@ -61,6 +62,7 @@ class FullCharge:
     """Whether it began because it was due. Such a one waits for the sun."""
     peak: float = 0
     """The highest SOC since it began."""
+    peak_at: float = 0
     seconds_at_peak: float = 0
 
     @property
@@ -73,12 +75,12 @@ class FullCharge:
         self.started_at, self.full_since, self.timed_out = now, None, False
         self.scheduled, self.peak, self.seconds_at_peak = scheduled, 0, 0
 
-    def follow_peak(self, soc: float, seconds: float, top: float) -> None:
-        """Count the time for which the battery stands at its highest SOC, near top."""
+    def follow_peak(self, soc: float, now: float, seconds: float, top: float) -> None:
+        """Count the time for which the battery stands at an earlier day's peak."""
         if soc > self.peak + _SAME_PEAK:
-            self.peak, self.seconds_at_peak = soc, 0
+            self.peak, self.peak_at, self.seconds_at_peak = soc, now, 0
         elif soc >= max(self.peak - _SAME_PEAK, top - _NEAR_TOP):
-            self.seconds_at_peak += seconds
+            self.seconds_at_peak += seconds * (now - self.peak_at >= _ANOTHER_DAY)
 
     def is_overdue(self, now: float, rules: FullChargeRules) -> bool:
         """Say whether it has been under way for the whole time-out."""

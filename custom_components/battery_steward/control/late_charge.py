@@ -72,7 +72,7 @@ class Morning:
 class LatePlanner:
     """The planner of late charging: one plan a day, which is only ever relaxed.
 
-    So a day costs two writes, however often the forecast changes.
+    So the ceiling falls once a day at most, however often the forecast changes.
     """
 
     _seen: tuple[int, int, Outlook] | None = None
@@ -130,10 +130,10 @@ def _plan(
         default=(0, ceiling, 0),
     )
     until = float((hour + hours) * HOUR)
-    if earlier:
-        until = min(until, earlier.until)
-    elif saving < _LEAST_SAVING:
+    if saving < _LEAST_SAVING:
         until = 0
+    elif earlier:
+        until = min(until, earlier.until)
     return LatePlan(day=morning.day, low=low, until=until, top=top)
 
 
@@ -149,6 +149,7 @@ def _course(
         scale * (kwh / EFFICIENCY if kwh > 0 else max(kwh, -power) * EFFICIENCY)
         for kwh in asked
     ]
+    falls[0] *= 1 - morning.now % HOUR / HOUR
     needs, need = [], bottom
     for fall in reversed(falls):
         needs.append(need + _MARGIN if fall < 0 else 0)

@@ -113,7 +113,7 @@ class CeilingPlanner:
         if usual is None or (waited and not self._would_come_down):
             charge.cancel()
         if charge.active and bank.soc is not None:
-            charge.follow_peak(bank.soc, seconds, self._top)
+            charge.follow_peak(bank.soc, now, seconds, self._top)
         full = self._fullness.observe(bank, rules.chemistry, self._top)
         spread = soc_spread(bank)
         event = charge.observe(now, rules.full_charge, full=full, spread=spread)

@@ -33,11 +33,6 @@ class ContextReader:
         self._outlook: Outlook | None = None
         self._hours: Sequence[Hour] | None = None
         """The record that the outlook was read from."""
-        self._history_is_read = False
-        self.history.add_listener(self._note_read)
-
-    def _note_read(self) -> None:
-        self._history_is_read = True
 
     def read(self, bank: Bank | None) -> PollContext:
         """Give the context of a poll, a failed one too."""
@@ -64,7 +59,7 @@ class ContextReader:
     def _renew_outlook(self, capacity: float, now: float, utc_offset: float) -> None:
         # A day has one plan, so that waits for both the record and the forecast.
         forecast_awaited = self.options.charge_late and not self.forecast.is_read
-        if forecast_awaited or not self._history_is_read:
+        if forecast_awaited or not self.history.is_read:
             return
         outlook, hours = self._outlook, self.history.hours
         if outlook is None or hours is not self._hours:

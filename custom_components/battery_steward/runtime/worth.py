@@ -165,7 +165,8 @@ class Worth:
         """Start a replay if the kept one is out of date. This is cheap."""
         planner, hours = self.planner, self.history.hours
         decision = planner.state.decision
-        if decision is None or (self._task and not self._task.done()):
+        busy = self._task and not self._task.done()
+        if decision is None or busy or not self.history.is_read:
             return
         need, state = decision.inputs.need, planner.state
         required = state.required_energy
