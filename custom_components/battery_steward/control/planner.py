@@ -1,21 +1,20 @@
 """The ceiling that each care mode wants."""
 
 from dataclasses import dataclass, field, replace
-from math import isclose, isfinite
+from math import isclose
 from typing import Any
 
 from ..battery.ageing import AgeingTable
 from ..battery.fullness import Fullness, soc_spread
 from ..battery.outlook import Outlook
 from ..battery.snapshot import Bank
-from ..battery.storage_target import StorageNeed, whole_percent
+from ..battery.storage_target import whole_percent
 from ..battery.units import HOUR
 from .care_state import CareMode, CareRules, CareState, Inputs, InputSource, PollContext
 from .decision import next_decision
 from .full_charge import FullChargeEvent, comes_down
+from .inputs import finite, gather, least_energy, lowest_late
 from .late_charge import LatePlan, LatePlanner, Morning
-
-ASSUMED_TEMPERATURE = 25
 
 _ASSUMED_SOH = 100
 _LONGEST_POLL_GAP = 3 * HOUR
@@ -23,10 +22,6 @@ _SAME_RATED_ENERGY = 0.01
 _SETTINGS = ("rated_energy", "cutoff_soc", "reserve_soc")
 _HOURS_OF_A_NIGHT = 12
 _NOTHING_KNOWN = Outlook()
-
-
-def _finite(value: float | None) -> float | None:
-    return value if value is not None and isfinite(value) else None
 
 
 @dataclass
@@ -54,7 +49,7 @@ class CeilingPlanner:
         """Take one poll. `ceiling` is the one that we were holding."""
         state = self.state
         seconds = self._follow_clock(moment.now)
-        ambient = _finite(moment.ambient)
+        ambient = finite(moment.ambient)
         state.ambient = state.ambient.including(moment.day, ambient, seconds)
         state.own_temperature = state.own_temperature.including(
             moment.day, bank.temperature, seconds
@@ -91,7 +86,7 @@ class CeilingPlanner:
     def _follow_demand(
         self, bank: Bank, moment: PollContext, seconds: float, held: float | None
     ) -> None:
-        if measured := _finite(moment.measured_capacity):
+        if measured := finite(moment.measured_capacity):
             bank = replace(bank, rated_energy=measured, soh=100)
         # After a restart nothing is held yet, but the device still has our ceiling.
         ceiling = held or self.ceiling
@@ -130,22 +125,15 @@ class CeilingPlanner:
 
     def soh(self, live: float | None = None) -> tuple[float, InputSource]:
         """Give the best SOH that is known, and where it is from."""
-        if self._moment and (estimate := _finite(self._moment.estimated_soh)):
+        if self._moment and (estimate := finite(self._moment.estimated_soh)):
             return estimate, InputSource.ESTIMATE
-        if (soh := _finite(live or self.state.soh.value)) is not None:
+        if (soh := finite(live or self.state.soh.value)) is not None:
             return soh, InputSource.DEVICE
         return _ASSUMED_SOH, InputSource.ASSUMED
 
-    def _temperature(self) -> tuple[float, InputSource]:
-        if (mean := _finite(self.state.ambient.mean)) is not None:
-            return mean, InputSource.AMBIENT
-        if (mean := _finite(self.state.own_temperature.mean)) is not None:
-            return mean, InputSource.DEVICE
-        return ASSUMED_TEMPERATURE, InputSource.ASSUMED
-
     @property
     def _measured_capacity(self) -> float | None:
-        return _finite(self._moment.measured_capacity) if self._moment else None
+        return finite(self._moment.measured_capacity) if self._moment else None
 
     @property
     def _rated_energy(self) -> float | None:
@@ -156,65 +144,31 @@ class CeilingPlanner:
         before = self.state.decision.inputs.need.rated_energy
         return before if isclose(rated, before, rel_tol=_SAME_RATED_ENERGY) else rated
 
-    def _required(self) -> tuple[float | None, InputSource]:
-        state = self.state
-        if (energy := _finite(state.required_energy)) is not None:
-            return energy, InputSource.OWNER
-        # An idle backup battery's history says nothing of what it has to hold.
-        by_history = state.mode is not CareMode.STORAGE and not state.keeps_guess
-        if by_history and (need := _finite(state.demand.need)) is not None:
-            return round(need, 2), InputSource.HISTORY
-        rated = self._rated_energy
-        return None if rated is None else round(rated / 2, 2), InputSource.GUESS
-
     @property
     def required_energy(self) -> float | None:
         """Give the owner's figure, or the house's need, or half the rated energy."""
-        return self._required()[0]
+        rated = self._rated_energy
+        energy, source = least_energy(self.state, rated or 0)
+        return None if source is InputSource.GUESS and rated is None else energy
 
     @property
     def required_energy_source(self) -> InputSource:
         """Say which of the three `required_energy` is."""
-        return self._required()[1]
+        return least_energy(self.state, 0)[1]
 
     def inputs(self, *, live: bool = False) -> Inputs | None:
         """Gather a target's inputs. With `live`, the last SOH counts unconfirmed."""
-        bank, rated, rules = self._bank, self._rated_energy, self.rules
-        required, source = self._required()
-        if bank is None or rated is None or required is None:
+        bank, rated = self._bank, self._rated_energy
+        if bank is None or rated is None:
             return None
-        daily = self.state.mode is CareMode.DAILY or source is InputSource.HISTORY
-        if daily and source is not InputSource.HISTORY:
-            drawn = _finite(self.state.demand.need) or 0
-            if drawn > required:
-                required, source = drawn, InputSource.HISTORY
-        soh, soh_source = self.soh(self._live_soh if live else None)
-        temperature, temperature_source = self._temperature()
-        return Inputs(
-            need=StorageNeed(
-                required_energy=round(required, 2),
-                rated_energy=rated,
-                soh=round(soh, 1),
-                temperature=round(temperature, 1),
-                measured_capacity=self._measured_capacity,
-                cutoff_soc=bank.cutoff_soc or 0,
-                reserve_soc=bank.reserve_soc or 0,
-                on_top_of_reserve=daily,
-                margin=rules.margin,
-                tolerance=rules.tolerance,
-                method=rules.method,
-                lowest_limit=rules.ceiling.lowest,
-                highest_limit=rules.ceiling.highest,
-            ),
-            need_source=source,
-            soh_source=soh_source,
-            temperature_source=temperature_source,
-        )
+        soh = self.soh(self._live_soh if live else None)
+        measured = self._measured_capacity
+        return gather(self.state, self.rules, bank, soh, rated=rated, measured=measured)
 
     def decide(self, *, afresh: bool = False) -> None:
         """Bring the target and the late plan up to date. `afresh` forgets the last."""
         state, moment, inputs = self.state, self._moment, self.inputs()
-        state.required_energy = _finite(state.required_energy)
+        state.required_energy = finite(state.required_energy)
         if inputs is None or moment is None:
             return
         earlier = None if afresh else state.decision
@@ -230,19 +184,13 @@ class CeilingPlanner:
                 soc=soc,
                 capacity=need.capacity,
                 bottom=need.bottom,
-                lowest=self._lowest_late(need),
+                lowest=lowest_late(state, need),
                 usual=state.decision.target.soc,
                 highest=need.highest_limit,
                 usual_load=need.required_energy / _HOURS_OF_A_NIGHT,
             )
             outlook = moment.outlook or _NOTHING_KNOWN
             state.late = self._late.follow(state.late, morning, outlook)
-
-    def _lowest_late(self, need: StorageNeed) -> int:
-        """Give the lowest ceiling that keeps the reserve and the required energy."""
-        required, source = self._required()
-        kept = 0 if source is InputSource.HISTORY else required or 0
-        return max(whole_percent(need.floor_for(kept)), need.lowest_limit)
 
     @property
     def _charges_late(self) -> bool:
@@ -328,6 +276,6 @@ class CeilingPlanner:
             return max(self.rules.ceiling.highest, usual)
         plan = self.late_plan
         if plan and state.decision and (state.polled_at or 0) < plan.until:
-            lowest = self._lowest_late(state.decision.inputs.need)
+            lowest = lowest_late(state, state.decision.inputs.need)
             return min(max(plan.low, lowest, self.reserve), usual)
         return usual

@@ -18,8 +18,9 @@ from ..battery.snapshot import Bank, Topology
 from ..battery.units import HOUR
 from .care_state import CareMode, CareRules, CareState, PollContext
 from .full_charge import FullChargeEvent
+from .inputs import ASSUMED_TEMPERATURE
 from .late_charge import EFFICIENCY
-from .planner import ASSUMED_TEMPERATURE, CeilingPlanner
+from .planner import CeilingPlanner
 
 C_RATE = 0.5
 

@@ -76,7 +76,7 @@ def _replay_year(hours: Sequence[Hour], case: Case, utc_offset: float) -> _Repla
         return _Replayed(caveats=["no_history"])
     end = midnight(hours[-1].start + HOUR, utc_offset)
     first = end - 365 * 24
-    year = hours[bisect_left(hours, first * HOUR, key=lambda hour: hour.start) :]
+    year = hours[bisect_left(hours, float(first * HOUR), key=lambda hour: hour.start) :]
     record = Outlook.of(year, case.capacity, utc_offset)
     days = whole_days(record.flows, range(first, end, 24))
     if len(days) < _LEAST_DAYS:
