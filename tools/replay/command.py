@@ -104,13 +104,17 @@ def _about(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _check_voltage(readings: Sequence[Reading], cell: Cell, cells: int) -> None:
+def _check_voltage(
+    readings: Sequence[Reading], cell: Cell, cells: int, *, mismatch: bool = False
+) -> None:
     usual = median(reading.voltage for reading in readings)
-    if not cell.can_show(usual / cells):
+    if mismatch or not cell.can_show(usual / cells):
         likely = max(round(usual / cell.curve.voltage_at(50)), 1)
         hint = "" if likely == cells else f", or try --cells {likely}"
+        why = ": more charge flowed than such cells have room for" if mismatch else ""
+        flags = "--chemistry and --capacity-ah" if mismatch else "--chemistry"
         raise LogError(
-            f"{usual / cells:.2f} V a cell does not fit. Check --chemistry{hint}."
+            f"{usual / cells:.2f} V a cell does not fit{why}. Check {flags}{hint}."
         )
 
 
@@ -148,6 +152,9 @@ def _run(options: argparse.Namespace) -> None:
         _check_voltage(log.readings, cell, options.cells)
     replay = Replay(cell, options.capacity_ah, options.cells, options.initial_soc)
     results = results_of(log, replay)
+    if replay.tracker.mismatch:
+        with _about(options.log):
+            _check_voltage(log.readings, cell, options.cells, mismatch=True)
     if options.plot:
         # Importing matplotlib takes longer than most replays.
         from .plot import plot

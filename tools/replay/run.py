@@ -134,3 +134,9 @@ def notices(log: Log, cell: Cell, capacity: float, cells: int) -> Iterator[str]:
         standing = set(found)
     if not count:
         yield "With the BMS's SOC, no notice would have been raised."
+    tracker = estimator.trackers[""]
+    if tracker.health() is None and (least := tracker.soh_at_least()):
+        yield (
+            "There is no SOH, since it was not seen near both ends. It holds at least "
+            f"{int(least)} % of its rating."
+        )

@@ -203,3 +203,10 @@ def test_a_field_log_is_read(capsys):
     printed = capsys.readouterr()
     assert len(printed.out.splitlines()) > 1000
     assert "notice" in printed.err
+
+
+def test_a_cell_count_that_the_log_disproves_is_named(capsys):
+    log = shared_file("field/pylontech/m1_2023.csv.gz")
+    options = ["--capacity-ah", "50", "--chemistry", "lfp", "--cells", "16"]
+    assert main([str(log), *options]) == 1
+    assert "try --cells 15" in capsys.readouterr().err
