@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
-from custom_components.battery_steward.battery.discharges import Sample, stretches_in
+from custom_components.battery_steward.battery.discharges import Sample, cycles_in
 from custom_components.battery_steward.battery.history import same_battery
 from custom_components.battery_steward.battery.measured_capacity import (
     current_capacity,
@@ -163,6 +163,10 @@ def test_it_says_nothing_where_it_cannot_know(spoil):
     assert [way(polls) for way in WAYS.values()] == [None] * len(WAYS)
 
 
+def test_a_meter_that_counts_more_out_than_in_is_not_believed(measure):
+    assert measure([poll._replace(power=poll.power + 80) for poll in _polls()]) is None
+
+
 def test_an_added_module_shows_within_days(measure):
     grown = _polls()[:-1] + _polls(15, days=9, end=END + 9 * DAY)
     assert measure(grown).kwh == pytest.approx(15, rel=0.03)
@@ -174,9 +178,9 @@ def test_a_rescaled_soc_gives_the_energy_of_its_window(measure):
 
 
 def test_an_old_figure_grows_uncertain_and_then_goes():
-    stretches = stretches_in(hours_of(_polls()))
+    cycles = cycles_in(hours_of(_polls()))
     now, later, never = (
-        current_capacity(stretches, Chemistry.LFP, END + days * DAY)
+        current_capacity(cycles, Chemistry.LFP, END + days * DAY)
         for days in (0, 300, 400)
     )
     assert (later.kwh, never) == (now.kwh, None)

@@ -16,7 +16,7 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 )
 from sqlalchemy.exc import OperationalError
 
-from custom_components.battery_steward.battery.discharges import Discharges
+from custom_components.battery_steward.battery.discharges import Cycles
 from custom_components.battery_steward.battery.history import Prices
 from custom_components.battery_steward.battery.units import HOUR
 from custom_components.battery_steward.sources import statistics
@@ -328,7 +328,7 @@ def test_the_first_stored_format_opens_whole():
     file = Path(__file__).parents[1] / "fixtures" / "discharges_v1.json"
     data = json.loads(file.read_text())["data"]
     del data["revision"]
-    assert to_dict(from_dict(Discharges, data)) == data
+    assert to_dict(from_dict(Cycles, data)).items() >= data.items()
     data["pieces"][0]["points"] = 0
     with pytest.raises(ValueError, match="without a fall"):
-        from_dict(Discharges, data)
+        from_dict(Cycles, data)

@@ -13,9 +13,9 @@ from pathlib import Path
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.discharges import (
-    Discharges,
+    Cycles,
     Sample,
-    stretches_in,
+    cycles_in,
 )
 from custom_components.battery_steward.battery.history import Hour
 from custom_components.battery_steward.battery.measured_capacity import (
@@ -75,17 +75,17 @@ def from_samples(
     samples: Sequence[Sample], chemistry: Chemistry = Chemistry.LFP
 ) -> Capacity | None:
     """Give the capacity after the last of these live samples."""
-    discharges = Discharges()
+    cycles = Cycles()
     for sample in samples:
-        discharges.add(sample, _LONGEST_GAP)
-    return current_capacity(discharges.stretches, chemistry, samples[-1].time)
+        cycles.add(sample, _LONGEST_GAP)
+    return current_capacity(cycles, chemistry, samples[-1].time)
 
 
 def from_hours(
     hours: Sequence[Hour], chemistry: Chemistry = Chemistry.LFP
 ) -> Capacity | None:
     """Give the capacity after the last of these hours."""
-    return current_capacity(stretches_in(hours), chemistry, hours[-1].start)
+    return current_capacity(cycles_in(hours), chemistry, hours[-1].start)
 
 
 def month_of(time: float) -> str:

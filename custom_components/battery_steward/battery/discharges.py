@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median
-from typing import NamedTuple
+from typing import NamedTuple, override
 
 from .history import Hour
 from .units import HOUR
 
 _POINTS_A_PIECE = 5
 _POINTS_A_CYCLE = 100
-CYCLES_KEPT = 20
+_CYCLES_KEPT = 40
 _FLICKER = 1.5
 _LEAST_PIECES = 3
 # Many a BMS corrects its count by a few points near empty, and is then nearer the
@@ -165,7 +165,7 @@ class Discharges:
         self.pieces.append(piece)
         points = sum(each.points for each in self.pieces)
         if points >= _POINTS_A_CYCLE and len(self.pieces) >= _LEAST_PIECES:
-            self.cycles, self.pieces = self.stretches[-CYCLES_KEPT:], []
+            self.cycles, self.pieces = self.stretches[-_CYCLES_KEPT:], []
         return True
 
 
@@ -187,14 +187,25 @@ def _piece(start: Sample, end: Sample) -> Stretch | None:
     return piece if usable else None
 
 
-def stretches_in(hours: Iterable[Hour]) -> list[Stretch]:
-    """Give the cycles in hourly statistics, oldest first."""
-    discharges, found = Discharges(), []
+@dataclass
+class Cycles(Discharges):
+    """A battery's discharges, with its charges to check them. This is stored."""
+
+    charging: Discharges = field(default_factory=Discharges)
+    """The charges, as the discharges of the room that is left in the battery."""
+
+    @override
+    def add(self, sample: Sample, longest_gap: float) -> bool:
+        room = Sample(sample.time, 100 - sample.soc, sample.discharged, sample.charged)
+        return super().add(sample, longest_gap) | self.charging.add(room, longest_gap)
+
+
+def cycles_in(hours: Iterable[Hour]) -> Cycles:
+    """Give the latest cycles in hourly statistics."""
+    cycles = Cycles()
     for sample in _samples(hours):
-        discharges.add(sample, longest_gap=1.5 * HOUR)
-        found += discharges.cycles
-        discharges.cycles = []
-    return found + discharges.stretches
+        cycles.add(sample, longest_gap=1.5 * HOUR)
+    return cycles
 
 
 def _samples(hours: Iterable[Hour]) -> Iterator[Sample]:
@@ -213,9 +224,12 @@ def _samples(hours: Iterable[Hour]) -> Iterator[Sample]:
 
 
 def _soc_between(hour: Hour, after: Hour) -> float | None:
-    """Give the SOC where two hours meet, if it fell through both."""
-    low, high = hour.soc_min, after.soc_max
-    follows = after.start - hour.start == HOUR and after.discharged is not None
-    if low is None or high is None or not follows:
+    """Give the SOC where two hours meet, if it fell or rose through both."""
+    if after.start - hour.start != HOUR or after.discharged is None:
         return None
-    return (low + high) / 2 if abs(low - high) <= _FLICKER else None
+    end, start = hour.soc_min, after.soc_max
+    if all((each.charged or 0) > (each.discharged or 0) for each in (hour, after)):
+        end, start = hour.soc_max, after.soc_min
+    if end is None or start is None or abs(end - start) > _FLICKER:
+        return None
+    return (end + start) / 2

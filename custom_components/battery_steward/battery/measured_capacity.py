@@ -6,17 +6,18 @@ rescaled to a window, the result is that window's energy.
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from itertools import groupby
 from statistics import median
 
 from .chemistry import Chemistry
-from .discharges import CYCLES_KEPT, Stretch, joined, outliers, stretches_in
+from .discharges import Cycles, Stretch, cycles_in, joined, outliers
 from .history import Hour
 from .plausible import plausible
 from .units import DAY
 
 _YEAR = 365 * DAY
+_CYCLES_USED = 20
 _LEAST_POINTS = 30
 # A cycle this far off is a fault. Several in a row mean that modules came or went.
 _CHANGE = 0.12
@@ -58,24 +59,25 @@ class MonthlyCapacity(Capacity):
 
 
 def current_capacity(
-    stretches: Sequence[Stretch], chemistry: Chemistry, now: float
+    cycles: Cycles, chemistry: Chemistry, now: float
 ) -> Capacity | None:
     """Give the capacity from the latest cycles, or None if they do not tell it."""
-    last_year = [each for each in stretches if abs(now - each.end) <= _YEAR]
-    recent = _since_last_change(last_year[-CYCLES_KEPT:])
+    last_year = [each for each in cycles.stretches if abs(now - each.end) <= _YEAR]
+    recent = _since_last_change(last_year[-_CYCLES_USED:])
     age = abs(now - median(each.end for each in recent)) / _YEAR if recent else 0
-    return _capacity(recent, chemistry, age)
+    return _capacity(recent, cycles.charging.stretches, chemistry, age)
 
 
 def monthly_capacities(
     hours: Iterable[Hour], chemistry: Chemistry, month_of: Callable[[float], str]
 ) -> list[MonthlyCapacity]:
     """Give the capacity for each month that tells it. `month_of` names a time's."""
-    return [
-        MonthlyCapacity(month=month, kwh=found.kwh, uncertainty=found.uncertainty)
-        for month, within in groupby(hours, lambda hour: month_of(hour.start))
-        if (found := _capacity(stretches_in(within), chemistry, age=0))
-    ]
+    months = []
+    for month, within in groupby(hours, lambda hour: month_of(hour.start)):
+        cycles = cycles_in(within)
+        if found := _capacity(cycles.stretches, cycles.charging.stretches, chemistry):
+            months.append(MonthlyCapacity(month=month, **asdict(found)))
+    return months
 
 
 def _since_last_change(stretches: Sequence[Stretch]) -> Sequence[Stretch]:
@@ -91,8 +93,20 @@ def _since_last_change(stretches: Sequence[Stretch]) -> Sequence[Stretch]:
     return stretches
 
 
+def _meter_error(discharge: Stretch, charges: Sequence[Stretch]) -> float:
+    """Give the error, as a share, of a meter that counts more out than in."""
+    if sum(each.points for each in charges) < _LEAST_POINTS:
+        return 0
+    excess = discharge.capacity / median(each.capacity for each in charges) - 1
+    # The battery's real losses hide part of the error, so what shows counts twice.
+    return 2 * max(excess, 0)
+
+
 def _capacity(
-    stretches: Sequence[Stretch], chemistry: Chemistry, age: float
+    stretches: Sequence[Stretch],
+    charges: Sequence[Stretch],
+    chemistry: Chemistry,
+    age: float = 0,
 ) -> Capacity | None:
     if not stretches:
         return None
@@ -112,6 +126,7 @@ def _capacity(
     share = math.hypot(
         2 * math.sqrt(variance / (whole.points / 100)),
         _METER,
+        _meter_error(whole, [c for c in charges if c.end >= kept[0].end - 2 * DAY]),
         whole.standby_share,
         slope * (whole.soc - 50),
         _A_YEAR_OF_AGEING * age,

@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..battery.chemistry import Chemistry
-from ..battery.discharges import Discharges, Sample, stretches_in
+from ..battery.discharges import Cycles, Sample, cycles_in
 from ..battery.energy_meter import EnergyMeter
 from ..battery.history import Hour, Prices
 from ..battery.measured_capacity import (
@@ -80,7 +80,7 @@ class History:
     ) -> None:
         self._hass, self._entry, self._chemistry = hass, entry, chemistry
         self._store = discharges_store(hass, entry.entry_id)
-        self._discharges = Discharges()
+        self._cycles = Cycles()
         self._polled: Capacity | None = None
         self._unsaved = False
         self._past = _Past()
@@ -122,7 +122,7 @@ class History:
 
     async def load(self) -> None:
         """Open the stored discharges, and follow the Energy preferences."""
-        self._discharges = await self._store.load() or Discharges()
+        self._cycles = await self._store.load() or Cycles()
         await async_announce_changes(self._hass)
         self._entry.async_on_unload(
             async_dispatcher_connect(self._hass, PREFERENCES_CHANGED, self._read_soon)
@@ -132,7 +132,7 @@ class History:
         """Save the discharges, if there are new ones."""
         if self._unsaved:
             self._unsaved = False
-            if not await self._store.save(to_dict(self._discharges)):
+            if not await self._store.save(to_dict(self._cycles)):
                 self._unsaved = True
 
     @callback
@@ -147,9 +147,7 @@ class History:
         # The second test is for a clock that was put back.
         due = not self._reading and not now < self._due <= now + 2 * HOUR
         if self._add(bank, meter, now, longest_gap) or due:
-            self._polled = current_capacity(
-                self._discharges.stretches, self._chemistry, now
-            )
+            self._polled = current_capacity(self._cycles, self._chemistry, now)
         if due:
             self._reading = True
             self._entry.async_create_background_task(
@@ -169,7 +167,7 @@ class History:
             return False
         if bank.power is None and not counted:
             return False
-        added = self._discharges.add(
+        added = self._cycles.add(
             Sample(now, bank.soc, charged, discharged),
             max(longest_gap, _GAP_WITH_COUNTERS) if counted else longest_gap,
         )
@@ -225,7 +223,7 @@ class History:
         last_year = (each for each in hours if each.start >= hour - _YEAR)
         return _Past(
             hours=hours,
-            capacity=current_capacity(stretches_in(last_year), self._chemistry, now),
+            capacity=current_capacity(cycles_in(last_year), self._chemistry, now),
             monthly=tuple(monthly_capacities(hours, self._chemistry, _month_of)),
             prices=read_prices(hass, home, Statistics(hass, hour - _YEAR))
             if whole

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from homeassistant.core import HomeAssistant
 
 from ..battery.chemistry import Chemistry
-from ..battery.discharges import stretches_in
+from ..battery.discharges import cycles_in
 from ..battery.history import SAME_SOC, Hour, same_battery
 from ..battery.measured_capacity import Capacity, current_capacity
 from ..battery.snapshot import Bank
@@ -72,7 +72,7 @@ def _is_of_size(
 ) -> bool:
     def capacity(hours: Sequence[Hour]) -> Capacity | None:
         # The chemistry only widens the uncertainty, which is not used here.
-        return current_capacity(stretches_in(hours), Chemistry.LFP, now)
+        return current_capacity(cycles_in(hours), Chemistry.LFP, now)
 
     # In winter a battery may hardly be used for months.
     if not (measured := capacity(recent)):
