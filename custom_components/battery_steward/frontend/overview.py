@@ -110,10 +110,12 @@ def _entities(
 def _bank(runtime: RuntimeData, poll: Poll) -> dict[str, Any]:
     bank = poll.bank
     soh, source = runtime.care.planner.soh(bank.soh)
+    at_least = runtime.analysis.estimation.bank_soh_at_least(bank)
     return {
         "soc": bank.soc,
         "soh": None if source is InputSource.ASSUMED else soh,
         "soh_estimated": source is InputSource.ESTIMATE,
+        "soh_at_least": None if source is InputSource.ESTIMATE else at_least,
         "cycles": bank.cycles,
         "cell_spread": widest_cell_spread(bank),
         "power": bank.power,

@@ -96,6 +96,7 @@ const sections = `
 .policies { table-layout: auto; }
 .policies thead th { white-space: normal; vertical-align: bottom; }
 .policies tbody :is(th, td) { padding-block: 9px; }
+@container (min-width: 441px) { .policies tbody :is(th, td) { white-space: nowrap; } }
 .policies .chip { width: fit-content; margin-top: 2px; padding: 0 8px; font-size: .8em; }
 .modes { display: grid; grid-template-columns: 1fr 1fr; }
 .modes button { display: grid; grid-template-columns: auto 1fr; align-content: start; gap: 2px 8px; padding: 8px 10px; font-size: 1em; font-weight: 500; }

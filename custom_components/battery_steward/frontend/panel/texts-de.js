@@ -18,7 +18,7 @@ export const de = {
   check_temperature: "Temperatur",
   check_capacity: "Kapazität",
   check_full_charge: "Vollladungen",
-  most_used: "höchstens",
+  most_used: "Höchstwert",
   passed: "Geprüft und in Ordnung",
   not_checked: "Nicht prüfbar ({count})",
 

@@ -18,7 +18,7 @@ export const en = {
   check_temperature: "Temperature",
   check_capacity: "Capacity",
   check_full_charge: "Full charges",
-  most_used: "at most",
+  most_used: "highest",
   passed: "Checked and found in order",
   not_checked: "Could not be checked ({count})",
 
