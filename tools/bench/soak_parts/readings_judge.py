@@ -84,7 +84,7 @@ class ReadingsJudge:
             self._record.violation(Rule.ENERGY, self._plant.name, what)
         # Energy that was missed for good must not excuse false energy later.
         if false or self._has_been_calm(_STEPS_TO_CATCH_UP):
-            statistic.due = 0
+            statistic.due = min(max(statistic.due, 0), self._plant.just_told(key))
         elif not self._plant.has_counters:
             statistic.due = max(statistic.due, 0)
 

@@ -3,7 +3,9 @@
 from collections import defaultdict
 from math import ceil
 from random import Random
+from unittest.mock import patch
 
+from custom_components.battery_steward import coordinator
 from tools.simulator import DAY
 
 from .disk import corrupt
@@ -34,7 +36,14 @@ class Soak:
         self._corrupting = False
 
     async def __call__(self, world: World) -> None:
-        """Run."""
+        """Run. Polls under a closed gate come no sooner than the others.
+
+        At their real rate, a year would take hours. The sequences keep that rate.
+        """
+        with patch.object(coordinator, "_LONGEST_INTERVAL_UNDER_A_GATE", world.step):
+            await self._run(world)
+
+    async def _run(self, world: World) -> None:
         self._world, self._random = world, Random(world.seed)
         steps = max(round(self._days * DAY / world.step), 3 * _WEIGHINGS)
         for site in world.sites:
