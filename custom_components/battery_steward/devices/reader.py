@@ -169,6 +169,8 @@ class Reader:
 
     async def _update(self, batch: _Batch, slow: bool) -> None:
         if slow not in batch.components:
+            # Planning takes as long as the decoding of the last batch just has.
+            await asyncio.sleep(0)
             points = {k: p for k, p in batch.points.items() if slow or not p.slow}
             holes = self._holes
             batch.components[slow] = plan(self.unit, points, holes.spans, holes.cuts)

@@ -17,16 +17,23 @@ DOMAIN = "probe"
 CONFIG_SCHEMA = cv.empty_config_schema(DOMAIN)
 
 _SHORT_STEP = 0.0002
-_STEPS_NAMED = 4
+_STEPS_NAMED = 6
 
 _run = asyncio.Handle._run  # noqa: SLF001
 
 
 def _name(function: Any) -> str:
+    """Name a callback, or a task and the place in our code where it now waits."""
     task = getattr(function, "__self__", None)
-    if isinstance(task, asyncio.Task):
-        function = task.get_coro()
-    return str(getattr(function, "__qualname__", type(function).__name__))
+    if not isinstance(task, asyncio.Task):
+        return str(getattr(function, "__qualname__", type(function).__name__))
+    waiting: Any = task.get_coro()
+    name, place = getattr(waiting, "__qualname__", "task"), ""
+    while frame := getattr(waiting, "cr_frame", None):
+        if "battery_steward" in frame.f_code.co_filename:
+            place = f" until {frame.f_code.co_qualname}:{frame.f_lineno}"
+        waiting = waiting.cr_await
+    return f"{name}{place}"
 
 
 class _Probe:
