@@ -32,8 +32,10 @@ CONFIGURATION = {
 async def _demo(arguments: argparse.Namespace) -> None:
     print("Starting a simulated battery and Home Assistant ...", flush=True)
     bank = demo_bank()
+    # A fast battery would leave the charge level by which its history is recognised.
+    first_speed = min(arguments.speed, 1)
     async with (
-        Simulator(SunSpecUnit(bank, cells=True), speed=arguments.speed) as simulator,
+        Simulator(SunSpecUnit(bank, cells=True), speed=first_speed) as simulator,
         running_hass(configuration=CONFIGURATION, port=arguments.port) as hass,
     ):
         outcome = await do_main_job(hass.owner, simulator, name="Home battery")
@@ -43,6 +45,7 @@ async def _demo(arguments: argparse.Namespace) -> None:
             print("Importing a history, and waiting for the check-up ...", flush=True)
             await add_history(hass.owner, bank)
             print(f"\n{await await_checkup(hass.owner, outcome.entry_id)}\n")
+            simulator.speed = arguments.speed
         if complaints := hass.complaints():
             raise HassError("Home Assistant logged:\n" + "".join(complaints))
         print(f"Battery:          Modbus TCP, 127.0.0.1 port {simulator.port}")

@@ -95,7 +95,7 @@ export const de = {
   about_manual: "Eine Ladegrenze halten, die du wählst",
   about_daily: "Genug für deinen üblichen Tag laden",
   about_storage: "Nur die benötigte Energie halten, etwa im Urlaub",
-  soc_ceiling: "Ladegrenze",
+  soc_ceiling: "Ladegrenze einstellen",
   required_energy: "Benötigte Energie",
   full_charge: "Nächste Vollladung",
   lift: "Für heute Nacht füllen",

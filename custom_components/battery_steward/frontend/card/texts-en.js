@@ -95,7 +95,7 @@ export const en = {
   about_manual: "Hold a charge limit that you choose",
   about_daily: "Charge enough for your usual day",
   about_storage: "Keep just the required energy, as on holiday",
-  soc_ceiling: "Charge limit",
+  soc_ceiling: "Set charge limit",
   required_energy: "Required energy",
   full_charge: "Next full charge",
   lift: "Fill up for tonight",
