@@ -1,5 +1,7 @@
 """Battery Steward looks after a home battery."""
 
+import asyncio
+
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HassJob, HomeAssistant
@@ -106,7 +108,10 @@ async def async_setup_entry(hass: HomeAssistant, entry: StewardConfigEntry) -> b
         entry.async_on_unload(coordinator.async_add_listener(listener))
     history = runtime.analysis.history
     entry.async_on_unload(history.add_listener(coordinator.async_update_listeners))
-    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    for platform in PLATFORMS:
+        # Started together, they would all run in one long step of the event loop.
+        await asyncio.sleep(0)
+        await hass.config_entries.async_forward_entry_setups(entry, [platform])
     return True
 
 

@@ -17,7 +17,7 @@ from ..entity import StewardEntity, identifier_of
 from ..models import RuntimeData
 
 # Each is some milliseconds of the event loop.
-_ADDED_IN_ONE_STEP = 16
+_ADDED_IN_ONE_STEP = 8
 _UPDATED_IN_ONE_STEP = 100
 
 type _Adder = Callable[[Iterable[Entity]], None]
