@@ -126,7 +126,11 @@ async def test_it_shows_what_was_learned_and_explains_each_state(
     await expect(card.locator(".notice")).to_contain_text("disabled")
     await owner.command("config_entries/disable", entry_id=entry_id, disabled_by=None)
 
-    await expect(card.locator("tbody tr").last).to_contain_text(re.compile(r"≈\s7\d"))
+    # A capacity from the first release is not shown until new cycles confirm it.
+    health = card.locator("tbody tr").last.get_by_role("img", name="Health")
+    await expect(health).to_have_attribute(
+        "title", re.compile("as the battery reports")
+    )
     await card.get_by_role("button", name="curves").click()
     await expect(card.locator(".legend").last).to_contain_text("corrected")
     raw = card.locator("path.raw")

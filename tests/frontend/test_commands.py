@@ -10,7 +10,7 @@ from homeassistant.setup import async_setup_component
 
 from tests.runtime.test_estimation import FIXTURE as LEARNED
 from tests.runtime.test_estimation import add as add_optimistic_bank
-from tests.runtime.test_estimation import restart_with
+from tests.runtime.test_estimation import go_to, restart_with
 from tools.simulator import SunSpecUnit, still_bank
 
 
@@ -97,14 +97,25 @@ async def test_a_silent_module_has_no_values(steward, sim, ask):
     assert column(overview, "soh") == [98, None, 94, 92]
 
 
-async def test_what_was_learned_comes_before_a_bms_that_claims_full_health(home, ask):
-    _, steward = await add_optimistic_bank(home, socs=(100, 100))
+async def test_a_confirmed_estimate_comes_before_a_bms_that_claims_full_health(
+    home, ask
+):
+    sim, steward = await add_optimistic_bank(home, socs=(100, 100))
     await restart_with(steward, json.loads(LEARNED.read_bytes()))
-    await steward.poll()
+    await go_to(steward, sim.bank, 40)
+    overview = await ask("overview")
+
+    assert column(overview, "soh") == [100, 100]
+    assert all(30 < least < 75 for least in column(overview, "soh_at_least"))
+    assert 30 < overview["bank"]["soh_at_least"] < 75
+
+    for soc in (100, 3) * 3 + (100,):
+        await go_to(steward, sim.bank, soc)
     overview = await ask("overview")
 
     assert column(overview, "soh") == pytest.approx([90, 75], abs=3)
     assert column(overview, "soh_estimated") == [True, True]
+    assert column(overview, "soh_at_least") == [None, None]
     assert overview["bank"]["soh_estimated"]
     ocv = (await ask("curves"))["ocv"]
     assert min(len(ocv["raw"]), len(ocv["corrected"])) > 50
