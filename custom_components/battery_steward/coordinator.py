@@ -12,7 +12,6 @@ from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.update_coordinator import DataUpdateCoordinator, UpdateFailed
 
 from .battery.ageing import AgeingTable
-from .battery.power_sign import PowerSignCheck
 from .battery.snapshot import Bank
 from .const import LOGGER
 from .control.ceiling import is_ceiling
@@ -25,8 +24,9 @@ from .runtime.balancing import Balancer
 from .runtime.context import ContextReader
 from .runtime.control_issues import control_issues
 from .runtime.events import EventEmitter
-from .runtime.issues import BankIssues, Issue
+from .runtime.issues import BankIssues
 from .runtime.poll import Poll
+from .runtime.sensor_checks import SensorChecks
 from .sources.bank import BankSource
 from .storage.bank_state import BankStore
 from .storage.options import Options
@@ -78,8 +78,7 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
         self._events = EventEmitter(hass, entry)
         self._issues = BankIssues(hass, entry)
         self._writing = asyncio.Lock()
-        self._sign = PowerSignCheck()
-        self._verdict_is_near = False
+        self._sensors = SensorChecks(source, care)
 
     @override
     async def _async_update_data(self) -> Poll:
@@ -96,31 +95,20 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
 
     async def _async_poll(self) -> Poll | StewardError:
         """Read the bank and act on it. Give the result, or why it was not read."""
-        await self._async_refresh_before_verdict()
         try:
-            bank = await self._source.read(timestamp())
+            bank = await self._sensors.async_read(timestamp())
         except StewardError as error:
             self.failure = error
             self._analysis.lost()
             await self._async_control(None)
             return error
         self.failure = None
-        self._sign.observe(bank)
         balancer = self.balancer
         poll = await self._analysis.async_update(bank, timestamp(), balancer.ceiling)
         await self._async_control(bank)
         if balancer.active and balancer.balance:
             return replace(poll, advice=replace(poll.advice, balance=balancer.balance))
         return poll
-
-    async def _async_refresh_before_verdict(self) -> None:
-        """Ask once for fresh states, since a stale power would condemn a good gate."""
-        asked, self._verdict_is_near = (
-            self._verdict_is_near,
-            self._care.wants_fresh_readings,
-        )
-        if self._verdict_is_near and not asked:
-            await self._source.async_refresh_entities()
 
     async def _async_fail_safe(self) -> None:
         """Open the gates after an exception. The base class logs that exception."""
@@ -179,8 +167,7 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
         await self._store.save_if_due(timestamp())
         self._events.fire_changes(self._care)
         issues = list(control_issues(self._care, self.failure))
-        if self._sign.is_wrong and not self._source.over_modbus:
-            issues.append(Issue("wrong_sign", fixable=True))
+        issues += self._sensors.issues()
         if bank := self._care.bank or (self.data and self.data.bank):
             issues += self._analysis.issues(bank)
         self._issues.show(issues)

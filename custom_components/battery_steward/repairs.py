@@ -201,8 +201,8 @@ class _GiveUpRestore(_Repair):
 
     async def mend(self, answers: Answers) -> None:
         restorer = await async_get_restorer(self.hass)
-        loan = restorer.journal.records.loans.get(self.subject)
-        if loan and loan.owed:
+        override = restorer.journal.records.loans.get(self.subject)
+        if override and override.owed:
             if not answers["give_up"]:
                 raise StewardError("still_owed")
             await GuardedWriter(restorer.journal, entry_id="").forget(self.subject)

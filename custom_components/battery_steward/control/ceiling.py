@@ -9,8 +9,8 @@ from ..battery.snapshot import Bank
 from ..devices.limit import Limit, LimitKind
 from ..errors import StewardError
 from .failures import OverriddenError
-from .journal import Fault
-from .judge import Judge, readings_at
+from .journal import LimitFault
+from .judge import LimitJudge, readings_at
 from .override import Override, WriteState
 from .reach import (
     DEFAULT_HYSTERESIS,
@@ -62,7 +62,7 @@ class CeilingStatus:
     """Whether a write has yet to show."""
     unproven: bool = False
     """Whether the battery has yet to show that the gate works."""
-    faulty_gates: tuple[tuple[Limit, Fault], ...] = ()
+    faulty_gates: tuple[tuple[Limit, LimitFault], ...] = ()
     """The gates that were given back, because of what the battery did under them."""
 
 
@@ -90,7 +90,7 @@ class Ceiling:
     _failing: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.judge = Judge(self.door)
+        self.judge = LimitJudge(self.door)
 
     @property
     def bounds(self) -> CeilingRules:

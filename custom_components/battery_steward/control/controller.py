@@ -1,59 +1,26 @@
 """The controller that decides on one bank's ceiling, holds it, and reports on it."""
 
 import math
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from enum import StrEnum
 
 from ..battery.overshoot import Overshoot
 from ..battery.snapshot import Bank
-from ..battery.soc_jumps import SocJumpFilter
 from ..devices.limit import LONGEST_LAG, Limit, LimitKind
 from ..errors import BadRequestError, StewardError
 from .care_state import CareMode, CareState, PollContext
-from .ceiling import Ceiling, CeilingStatus, check_reach, is_ceiling
+from .ceiling import Ceiling, CeilingStatus, Mechanism, check_reach, is_ceiling
 from .failures import NotTakenError, OverriddenError
 from .full_charge import FullChargeEvent
-from .judge import readings_at
 from .override import Override, WriteState
 from .planner import CeilingPlanner
+from .soc_trust import SocTrust
+from .status import CareStatus, first_of, status_of
 from .steps import same
 from .writer import GuardedWriter
 
-
-class CareStatus(StrEnum):
-    """The one thing about a ceiling that the owner most needs to know."""
-
-    OBSERVING = "observing"
-    HOLDING = "holding"
-    GATE_CLOSED = "gate_closed"
-    PENDING = "pending"
-    LIMITED_BY_DEVICE = "limited_by_device"
-    LEARNING = "learning"
-    NO_CEILING = "no_ceiling"
-    LIFTED = "lifted"
-    FULL_CHARGE = "full_charge"
-    NO_DATA = "no_data"
-    NO_LIMIT = "no_limit"
-    NOT_HELD = "not_held"
-    WRITE_FAILED = "write_failed"
-    BUDGET_SPENT = "budget_spent"
-    OWNER_VALUE_NEEDED = "owner_value_needed"
-    OVERRIDDEN = "overridden"
-    RESTORE_OWED = "restore_owed"
-
-
-_STATUS_OF_PROBLEM = {
-    "budget_spent": CareStatus.BUDGET_SPENT,
-    "owner_value_needed": CareStatus.OWNER_VALUE_NEEDED,
-    "no_charge_limit": CareStatus.NO_LIMIT,
-    "gate_not_enabled": CareStatus.NO_LIMIT,
-    "outside_device_range": CareStatus.NO_LIMIT,
-    "reserve_above_limit": CareStatus.NO_LIMIT,
-    "discharge_blocked": CareStatus.NOT_HELD,
-}
+__all__ = ["CareStatus", "CeilingController", "finite"]
 
 
 @dataclass
@@ -67,20 +34,23 @@ class CeilingController:
     limits: Sequence[Limit] = ()
     bank: Bank | None = None
     """The last believed snapshot. None while the battery does not answer."""
-    doubts_soc: bool = False
-    """Whether the last poll had a jump of the SOC that has yet to be repeated."""
 
     def __post_init__(self) -> None:
         self._ceiling = Ceiling(self.door, self.planner.rules.ceiling)
         self._overshoot = Overshoot()
         self._latest_soc: float | None = None
-        self._jumps: dict[str | None, SocJumpFilter] = defaultdict(SocJumpFilter)
+        self._trust = SocTrust()
         self._interrupted: tuple[CareMode, Override, float] | None = None
 
     @property
     def state(self) -> CareState:
         """Give what has to be stored."""
         return self.planner.state
+
+    @property
+    def doubts_soc(self) -> bool:
+        """Say whether the last poll had a jump of the SOC that is not yet repeated."""
+        return self._trust.is_doubting
 
     @property
     def wants_fresh_readings(self) -> bool:
@@ -98,10 +68,11 @@ class CeilingController:
         self.limits = [limit for limit in limits if is_ceiling(limit)]
         try:
             self._latest_soc = bank.soc if bank else None
-            self.doubts_soc = bank is not None and self._has_jumped(bank, moment.now)
-            if not self.doubts_soc:
-                self.bank, ceiling = bank, self.held.requested
-                if bank and (event := self.planner.observe(bank, moment, ceiling)):
+            gated = self.held.mechanism is Mechanism.GATE
+            self.bank = self._trust.choose(bank, self.limits, moment.now, gated=gated)
+            if bank and bank is self.bank and not self.doubts_soc:
+                event = self.planner.observe(bank, moment, self.held.requested)
+                if event:
                     self.tell(event)
             await self._resume_if_ours_is_back(moment.now)
             await self._hold(moment.now)
@@ -143,7 +114,8 @@ class CeilingController:
             return await self._carry_out(now)
         except StewardError as error:
             # What may have reached the device stays ours to watch and to restore.
-            if not (isinstance(error, NotTakenError) or self._is_journalled()):
+            begun = isinstance(error, NotTakenError) or self._is_journalled()
+            if not (begun or self._overdue):
                 state.mode, state.manual_target = before
                 await self._hold(now)
             raise
@@ -193,14 +165,6 @@ class CeilingController:
                 await self.door.look_back(limit, now)
         owed = [limit for limit in self.limits if not self.door.held(limit)]
         await self._ceiling.restore(owed, now, [], insist=True)
-
-    def _has_jumped(self, bank: Bank, now: float) -> bool:
-        socs = {limit.module: readings_at(limit, bank).soc for limit in self.limits}
-        believed = [
-            self._jumps[module].believes(soc, now)
-            for module, soc in (socs | {None: bank.soc}).items()
-        ]
-        return not all(believed)
 
     async def _resume_if_ours_is_back(self, now: float) -> None:
         """Go on in the earlier mode if the change that ended it was a false reading."""
@@ -306,7 +270,7 @@ class CeilingController:
         if self._overdue - {WriteState.CONFIRMED}:
             return CareStatus.RESTORE_OWED
         if self.state.mode is CareMode.OBSERVE:
-            return _first(
+            return first_of(
                 (self.state.overridden, CareStatus.OVERRIDDEN),
                 (self._overdue, CareStatus.RESTORE_OWED),
                 (held.pending, CareStatus.PENDING),
@@ -315,9 +279,9 @@ class CeilingController:
         if self.bank is None or self.bank.soc is None:
             return CareStatus.NO_DATA
         if problem := self.problem:
-            return _STATUS_OF_PROBLEM.get(problem.key, CareStatus.WRITE_FAILED)
+            return status_of(problem)
         planner, target = self.planner, self._target
-        return _first(
+        return first_of(
             (self._overdue, CareStatus.RESTORE_OWED),
             (held.faulty_gates, CareStatus.NOT_HELD),
             (held.pending or held.unproven, CareStatus.PENDING),
@@ -345,7 +309,3 @@ def finite(value: float) -> float:
     if not math.isfinite(value):
         raise BadRequestError("not_finite")
     return value
-
-
-def _first(*candidates: tuple[object, CareStatus], otherwise: CareStatus) -> CareStatus:
-    return next((status for applies, status in candidates if applies), otherwise)

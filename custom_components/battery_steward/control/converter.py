@@ -126,8 +126,8 @@ class Converter:
 
     async def _loss_of_control(self) -> Absence | None:
         """Read its settings, since it acknowledges writes whether it obeys or not."""
-        limit, loan = self.limit, self.door.overrides.get(self.limit.key)
-        if loan is None or not self._commands:
+        limit, override = self.limit, self.door.overrides.get(self.limit.key)
+        if override is None or not self._commands:
             self._commands = []
             return None
         for mode in (*limit.first, *limit.then):
@@ -137,7 +137,7 @@ class Converter:
         if same(limit, await limit.setting.read(), ours[-1]):
             return None
         actual = await read_surely(limit.setting)
-        if actual is None or among(limit, actual, (0, loan.limit.owner)):
+        if actual is None or among(limit, actual, (0, override.limit.owner)):
             return Absence.LEFT_REMOTE_CONTROL
         if any(
             math.isclose(actual, power, rel_tol=_ROUNDING_SHARE, abs_tol=limit.step)

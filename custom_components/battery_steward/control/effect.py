@@ -8,7 +8,7 @@ from itertools import pairwise
 from ..battery.snapshot import Readings
 from ..battery.units import HOUR
 from ..devices.limit import Limit
-from .journal import Fault
+from .journal import LimitFault
 
 # With a poll on top, a limit without effect is given up within five minutes.
 _SECONDS_OF_CHARGING = 240
@@ -115,12 +115,12 @@ class GateTrial:
     _idle_since: float | None = None
     _has_worked: bool = False
 
-    def observe_closed(self, soc: float, flow: Flow, now: float) -> Fault | None:
+    def observe_closed(self, soc: float, flow: Flow, now: float) -> LimitFault | None:
         """Take a poll at which the gate is confirmed closed."""
         if self._since is None:
             self._since = now
         if self.charge.observe(soc, flow, now):
-            return Fault.NO_EFFECT
+            return LimitFault.NO_EFFECT
         closed_for = abs(now - self._since)
         if flow is not Flow.IDLE:
             self._idle_since = None
@@ -134,14 +134,16 @@ class GateTrial:
         self._has_worked |= stopped or (flow is Flow.DISCHARGING and closed_for > 0)
         if self.limit.named_discharge and not self._has_worked:
             return (
-                Fault.BLOCKS_DISCHARGE if closed_for >= _SECONDS_OF_CHARGING else None
+                LimitFault.BLOCKS_DISCHARGE
+                if closed_for >= _SECONDS_OF_CHARGING
+                else None
             )
         return None
 
-    def observe_open(self, flow: Flow, now: float) -> Fault | None:
+    def observe_open(self, flow: Flow, now: float) -> LimitFault | None:
         """Take a poll at which the gate has been opened for the test."""
         if self._since is None:
             self._since = now
         if flow is Flow.CHARGING or abs(now - self._since) > _SENSOR_LAG:
             self.is_testing = False
-        return Fault.BLOCKS_DISCHARGE if flow is Flow.DISCHARGING else None
+        return LimitFault.BLOCKS_DISCHARGE if flow is Flow.DISCHARGING else None

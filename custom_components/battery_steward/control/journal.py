@@ -17,12 +17,12 @@ from .recent import Recent
 
 __all__ = [
     "Change",
-    "Fault",
     "Journal",
     "JournalData",
+    "LimitFault",
+    "LimitVerdict",
     "Miss",
     "Override",
-    "Verdict",
     "Written",
     "renamed",
 ]
@@ -44,7 +44,7 @@ class Miss:
     """Writes that got no answer. They are tried again sooner than those in `count`."""
 
 
-class Fault(StrEnum):
+class LimitFault(StrEnum):
     """The way in which a limit fails to do its job."""
 
     NO_EFFECT = "no_effect"
@@ -52,10 +52,10 @@ class Fault(StrEnum):
 
 
 @dataclass
-class Verdict:
+class LimitVerdict:
     """A fault that the battery's behaviour has shown in a limit."""
 
-    fault: Fault
+    fault: LimitFault
     origin: dict[str, Any]
     """How the limit was set up then."""
 
@@ -83,7 +83,7 @@ class JournalData:
     log: dict[str, list[Written]] = field(default_factory=dict)
     """For each config entry."""
     recent: dict[str, Recent] = field(default_factory=dict)
-    verdicts: dict[str, Verdict] = field(default_factory=dict)
+    verdicts: dict[str, LimitVerdict] = field(default_factory=dict)
 
 
 class Journal:
@@ -176,8 +176,8 @@ class Journal:
 
     def mark_for_restore(self, chosen: Callable[[Override], bool]) -> None:
         """Mark overrides as due to be restored."""
-        for loan in self.records.loans.values():
-            loan.owed = loan.owed or chosen(loan)
+        for override in self.records.loans.values():
+            override.owed = override.owed or chosen(override)
 
     def prune(self, now: float) -> None:
         """Drop what is known of limits that are neither held nor watched any more."""
@@ -191,9 +191,9 @@ class Journal:
         """Carry everything over to the new id of an entity."""
         records = self.records
         ended = [recent.returned for recent in records.recent.values()]
-        for loan in filter(None, [*records.loans.values(), *ended]):
-            loan.device = renamed(loan.device, old, new)
-            loan.origin = renamed(loan.origin, old, new)
+        for override in filter(None, [*records.loans.values(), *ended]):
+            override.device = renamed(override.device, old, new)
+            override.origin = renamed(override.origin, old, new)
         for verdict in records.verdicts.values():
             verdict.origin = renamed(verdict.origin, old, new)
         tables: list[dict[str, Any]] = [

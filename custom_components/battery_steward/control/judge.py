@@ -7,7 +7,7 @@ from ..battery.overshoot import Overshoot
 from ..battery.snapshot import Bank, Readings
 from ..devices.limit import Limit, LimitKind
 from .effect import ChargeWatch, Flow, GateTrial, flow_of
-from .journal import Fault, Verdict
+from .journal import LimitFault, LimitVerdict
 from .override import WriteState
 from .writer import GuardedWriter
 
@@ -21,7 +21,7 @@ def readings_at(limit: Limit, bank: Bank) -> Readings:
 
 
 @dataclass
-class Judge:
+class LimitJudge:
     """The finder of limits that read back right, yet do not do their job."""
 
     writer: GuardedWriter
@@ -31,10 +31,10 @@ class Judge:
     """The last SOC, and whether its last change was a rise."""
 
     @property
-    def _verdicts(self) -> dict[str, Verdict]:
+    def _verdicts(self) -> dict[str, LimitVerdict]:
         return self.writer.journal.records.verdicts
 
-    def fault(self, limit: Limit) -> Fault | None:
+    def fault(self, limit: Limit) -> LimitFault | None:
         """Give the verdict on a limit, unless it has been set up anew since."""
         verdict = self._verdicts.get(limit.key)
         return verdict.fault if verdict and verdict.origin == limit.origin else None
@@ -76,7 +76,7 @@ class Judge:
             else:
                 fault = self._of_soc_limit(limit, readings.soc, flow, now)
             if fault and not self.fault(limit):
-                self._verdicts[limit.key] = Verdict(fault, dict(limit.origin))
+                self._verdicts[limit.key] = LimitVerdict(fault, dict(limit.origin))
                 self._trials.pop(limit.key, None)
                 changed = True
             changed |= self.is_testing(limit) and not was_testing
@@ -84,7 +84,7 @@ class Judge:
 
     def _of_gate(
         self, gate: Limit, soc: float, flow: Flow, now: float, *, known: bool
-    ) -> Fault | None:
+    ) -> LimitFault | None:
         before, rose = self._socs.get(gate.key, (soc, False))
         rose = soc > before or (rose and soc == before)
         self._socs[gate.key] = soc, rose
@@ -110,7 +110,7 @@ class Judge:
 
     def _of_soc_limit(
         self, limit: Limit, soc: float, flow: Flow, now: float
-    ) -> Fault | None:
+    ) -> LimitFault | None:
         held = self.writer.held(limit)
         if held is None or self.writer.state_of(limit) is WriteState.PENDING:
             self._watches.pop(limit.key, None)
@@ -121,4 +121,4 @@ class Judge:
             watch = ChargeWatch()
         self._watches[limit.key] = watch, overshoot
         charges = watch.observe(soc, flow, now) and flow is Flow.CHARGING
-        return Fault.NO_EFFECT if charges or overshoot.climbing else None
+        return LimitFault.NO_EFFECT if charges or overshoot.climbing else None

@@ -41,7 +41,8 @@ def changes_for(
     is_new = earlier is None or not (
         earlier.limit.deferred or owners[main] == earlier.limit.owner
     )
-    in_force = set(differing(limit, steps, present)) <= {main}
+    # Outside its modes a limit blocks nothing, but an entity's 0 may be a false one.
+    in_force = limit.lag or set(differing(limit, steps, present)) <= {main}
     if (owner := owners[main]) is not None:
         if is_new and in_force and blocks_charging(limit, owner):
             if declared is None:
@@ -61,26 +62,30 @@ def changes_for(
     ]
 
 
-def _still_owed(limit: Limit, loan: Override, present: Values) -> list[float | None]:
+def _still_owed(
+    limit: Limit, override: Override, present: Values
+) -> list[float | None]:
     """Keep the owner's values from an earlier override, unless they have set others."""
-    held = not loan.owed or limit.kind is LimitKind.SET_POINT
+    held = not override.owed or limit.kind is LimitKind.SET_POINT
     return [
         change.owner
         if not change.deferred
-        and (held or value is None or is_ours(limit, loan, change, value))
+        and (held or value is None or is_ours(limit, override, change, value))
         else value
-        for change, value in zip(loan.changes, present, strict=True)
+        for change, value in zip(override.changes, present, strict=True)
     ]
 
 
-def is_ours(limit: Limit, loan: Override, change: Change, value: float | None) -> bool:
+def is_ours(
+    limit: Limit, override: Override, change: Change, value: float | None
+) -> bool:
     """Say whether a value is one of ours, or what a device has made of one."""
     if value is None or among(limit, value, change.ours):
         return value is not None
-    if change is not loan.limit or limit.accepts is None or change.owner is None:
+    if change is not override.limit or limit.accepts is None or change.owner is None:
         return False
     high = limit.accepts[1]
-    if loan.owed and change.owner > high and same(limit, value, high):
+    if override.owed and change.owner > high and same(limit, value, high):
         # A range that shrinks takes a partly restored value down with it.
         return True
     if limit.kind is LimitKind.GATE:
@@ -92,39 +97,40 @@ def is_ours(limit: Limit, loan: Override, change: Change, value: float | None) -
 
 
 def changed_by_others(
-    limit: Limit, loan: Override, present: Values, fallback: Values
+    limit: Limit, override: Override, present: Values, fallback: Values
 ) -> int | None:
     """Find a setting whose value neither we nor a reset of the device explain."""
     after_reset = limit.maximum if limit.volatile or limit.lapses_after else None
     for index, (change, actual, before) in enumerate(
-        zip_longest(loan.changes, present, fallback[: len(present)])
+        zip_longest(override.changes, present, fallback[: len(present)])
     ):
         if not (
             actual is None
             or change.owner is None
             or among(limit, actual, [change.owner, before, after_reset])
-            or is_ours(limit, loan, change, actual)
+            or is_ours(limit, override, change, actual)
         ):
             return index
     return None
 
 
-def take_as_read_back(loan: Override, present: Values) -> None:
+def take_as_read_back(override: Override, present: Values) -> None:
     """Count what the settings show as ours: it is the first look since a write."""
-    for change, actual in zip(loan.changes, present, strict=True):
+    for change, actual in zip(override.changes, present, strict=True):
         if actual is not None and change.owner is not None:
             change.ours = [change.wanted, actual]
 
 
 def end_override(
-    limit: Limit, loan: Override, index: int, present: Values
+    limit: Limit, override: Override, index: int, present: Values
 ) -> OverriddenError:
     """Mark an override for restore because another has changed one of its settings."""
-    loan.owed = True
+    # The owner's own value needs no sending, and the override is kept all the longer.
+    override.owed, override.changes[index].sent = True, None
     error = OverriddenError(
-        text_of(limit, loan.changes[index].wanted), text_of(limit, present[index])
+        text_of(limit, override.changes[index].wanted), text_of(limit, present[index])
     )
-    error.ended = loan if index == loan.main else None
+    error.ended = override if index == override.main else None
     return error
 
 
@@ -151,33 +157,33 @@ def shows_ours(limit: Limit, loan: Override, present: Values) -> bool:
     )
 
 
-def adapt(limit: Limit, loan: Override) -> None:
+def adapt(limit: Limit, override: Override) -> None:
     """Bring an override into the limit's present unit and modes, or raise."""
-    _convert(loan, limit.unit or loan.unit)
-    if (loan.main, len(loan.changes)) != (
+    _convert(override, limit.unit or override.unit)
+    if (override.main, len(override.changes)) != (
         len(limit.first),
         len(limit.first) + len(limit.then) + 1,
     ):
-        first = _with_new_modes(limit, loan.changes[: loan.main], limit.first)
-        then = _with_new_modes(limit, loan.changes[loan.main + 1 :], limit.then)
-        loan.changes, loan.main = [*first, loan.limit, *then], len(first)
+        first = _with_new_modes(limit, override.changes[: override.main], limit.first)
+        then = _with_new_modes(limit, override.changes[override.main + 1 :], limit.then)
+        override.changes, override.main = [*first, override.limit, *then], len(first)
 
 
-def _convert(loan: Override, unit: str | None) -> None:
-    if loan.unit not in (None, unit):
-        if (factor := unit_factor(loan.unit, unit)) is None:
-            raise StewardError("unit_changed", old=loan.unit, new=unit)
+def _convert(override: Override, unit: str | None) -> None:
+    if override.unit not in (None, unit):
+        if (factor := unit_factor(override.unit, unit)) is None:
+            raise StewardError("unit_changed", old=override.unit, new=unit)
 
         def scaled(value: float) -> float:
             # -1 is a code for "no limit", and no quantity.
             return value if value == -1 else float(f"{value * factor:.12g}")
 
-        change = loan.limit
+        change = override.limit
         change.wanted, change.ours = scaled(change.wanted), [*map(scaled, change.ours)]
         change.owner = change.owner and scaled(change.owner)
         change.sent = change.sent and scaled(change.sent)
         change.found = change.found and scaled(change.found)
-    loan.unit = unit
+    override.unit = unit
 
 
 def _with_new_modes(

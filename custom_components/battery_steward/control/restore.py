@@ -58,7 +58,7 @@ class Restoration:
 
     journal: Journal
     limit: Limit
-    loan: Override
+    override: Override
     recent: Recent
     now: float
     send: Callable[[Limit, ModeStep], Awaitable[float | None]]
@@ -72,42 +72,54 @@ class Restoration:
 
     async def run(self) -> Restored:
         """Restore what can be. The override stays owed unless all of it is back."""
-        limit, loan, recent = self.limit, self.loan, self.recent
-        loan.owed = True
+        limit, override, recent = self.limit, self.override, self.recent
+        override.owed = True
         self._settling = recent.is_settling(self.now)
         self._unread = recent.awaits_read_back(self.now)
         for change, before in zip(
-            loan.changes, recent.fallback(self.now), strict=False
+            override.changes, recent.fallback(self.now), strict=False
         ):
             if before is not None and before not in change.ours:
                 change.ours.append(before)
         await self.journal.try_to_save()
         try:
             await limit.verify()
-            await recent.refresh(limit, self.now, force=loan.restore_state is None)
+            await recent.refresh(limit, self.now, force=override.restore_state is None)
             return await self._undo_all()
         except StewardError:
-            loan.restore_state = WriteState.REFUSED
+            override.restore_state = WriteState.REFUSED
             raise
         finally:
             await self.journal.try_to_save()
 
     async def _undo_all(self) -> Restored:
-        limit, loan = self.limit, self.loan
-        pairs = [*zip(steps_of(limit, 0), loan.changes, strict=True)]
+        limit, override = self.limit, self.override
+        pairs = [*zip(steps_of(limit, 0), override.changes, strict=True)]
         values = [await self._undo(*pair) for pair in reversed(pairs)][::-1]
-        for (step, change), value in [*zip(pairs, values, strict=True)][loan.main :]:
+        for index in range(override.main + 1, len(pairs)):
+            (step, change), value = pairs[index], values[index]
             if step.always and self._sent_limit and same(limit, value, change.wanted):
                 await self._send(step, change, change.wanted, value)
         if self._failure:
             raise self._failure
-        left, owner = values[loan.main], loan.limit.owner
-        short = not same(limit, left, owner) and is_ours(limit, loan, loan.limit, left)
+        if self._sent_any and limit.lag and not self._waiting:
+            # So soon, what shows may be no more than an echo.
+            await self.recent.refresh(limit, self.now, force=True)
+            fresh = await read_all(step for step, _ in pairs)
+            self._waiting = any(
+                same(limit, at, change.wanted) and not same(limit, at, value)
+                for (_, change), value, at in zip(pairs, values, fresh, strict=True)
+                if value is not None
+            )
+        left, owner = values[override.main], override.limit.owner
+        short = not same(limit, left, owner) and is_ours(
+            limit, override, override.limit, left
+        )
         if self._waiting:
-            late = loan.restore_state is WriteState.REFUSED or not self._is_awaited
-            loan.restore_state = WriteState.REFUSED if late else WriteState.PENDING
+            late = override.restore_state is WriteState.REFUSED or not self._is_awaited
+            override.restore_state = WriteState.REFUSED if late else WriteState.PENDING
         elif short:
-            loan.restore_state = WriteState.CONFIRMED
+            override.restore_state = WriteState.CONFIRMED
         else:
             self._finish()
         theirs = left is not None and not (short or same(limit, left, owner))
@@ -116,11 +128,11 @@ class Restoration:
     @property
     def _is_awaited(self) -> bool:
         """Say whether the last attempt's values can still arrive."""
-        return abs(self.now - self.loan.attempted_at) < self.limit.lag
+        return abs(self.now - self.override.attempted_at) < self.limit.lag
 
     async def _undo(self, step: ModeStep, change: Change) -> float | None:
         """Put one setting back, and give the value that it shows."""
-        limit, loan = self.limit, self.loan
+        limit, override = self.limit, self.override
         if change.owner is None or (present := await self._read(step, change)) is None:
             return None
         is_our_value = self._is_ours(change, present)
@@ -131,14 +143,13 @@ class Restoration:
         if not (is_back or is_our_value):
             return present
         owner = change.owner
-        goal = nearest_allowed(limit, owner) if change is loan.limit else owner
+        goal = nearest_allowed(limit, owner) if change is override.limit else owner
         is_sent = same(limit, change.sent, goal)
-        if (is_back or same(limit, present, goal)) and (
-            is_sent or not self._may_hide_ours(change)
-        ):
+        may_hide_ours = is_back and not is_sent and self._may_hide_ours(change)
+        if (is_back or same(limit, present, goal)) and not may_hide_ours:
             return present
         if is_sent and not self._is_awaited:
-            loan.restore_state = WriteState.REFUSED
+            override.restore_state = WriteState.REFUSED
         if goal is None or not self.may_send or (is_sent and self._is_awaited):
             self._waiting = True
             return present
@@ -154,8 +165,10 @@ class Restoration:
     async def _read(self, step: ModeStep, change: Change) -> float | None:
         limit = self.limit
         present = await read_surely(step.setting)
-        if change is self.loan.limit:
-            doubted = self.recent.is_passing_zero(limit, self.loan, present, self.now)
+        if change is self.override.limit:
+            doubted = self.recent.is_passing_zero(
+                limit, self.override, present, self.now
+            )
             present = None if doubted else believable(limit, present)
         if present is not None or step.optional:
             return present
@@ -168,7 +181,7 @@ class Restoration:
 
     def _is_ours(self, change: Change, present: float) -> bool:
         return (
-            is_ours(self.limit, self.loan, change, present)
+            is_ours(self.limit, self.override, change, present)
             or self._unread
             # Set points change too often for each to be journalled.
             or self.limit.kind is LimitKind.SET_POINT
@@ -177,7 +190,7 @@ class Restoration:
     async def _send(
         self, step: ModeStep, change: Change, goal: float, present: float | None
     ) -> float | None:
-        limit, loan = self.limit, self.loan
+        limit, override = self.limit, self.override
         for value in (present, goal):
             if value is not None and not among(
                 limit, value, [*change.ours, change.owner]
@@ -193,7 +206,7 @@ class Restoration:
             if not same(limit, present, goal):
                 self._fail(step, change, error)
             return present
-        self._sent_limit |= change is loan.limit
+        self._sent_limit |= change is override.limit
         if limit.lag:
             change.sent = goal
             self._waiting |= not same(limit, actual, goal)
@@ -204,65 +217,73 @@ class Restoration:
 
     def _fail(self, step: ModeStep, change: Change, error: StewardError) -> None:
         """Go on after a limit that fails, since leaving its modes also ends it."""
-        limit, loan = self.limit, self.loan
+        limit, override = self.limit, self.override
         unanswered = isinstance(error, NoAnswerError)
         if unanswered and limit.kind is LimitKind.GATE:
             # This write probably wore nothing, and a closed gate cannot wait.
-            loan.restore_attempts = min(loan.restore_attempts, _ATTEMPTS_FOR_A_MINUTE)
-            self.journal.refund(limit.device, bool(limit.lag))
-        is_mode = any(change is mode for mode in loan.changes[: loan.main])
+            repeated = override.restore_attempts > _ATTEMPTS_FOR_A_MINUTE
+            override.restore_attempts = min(
+                override.restore_attempts, _ATTEMPTS_FOR_A_MINUTE
+            )
+            self.journal.refund(limit.device, repeated and bool(limit.lag))
+        is_mode = any(change is mode for mode in override.changes[: override.main])
         if is_mode or step.behind_mode or (unanswered and not limit.lag):
             raise error
         self._failure = error
 
     async def _record(self, value: float) -> None:
-        limit, loan = self.limit, self.loan
+        limit, override = self.limit, self.override
         if not self._sent_any:
             self._sent_any = True
-            loan.restore_attempts += 1
-            loan.attempted_at = self.recent.written_at = self.now
+            override.restore_attempts += 1
+            override.attempted_at = self.recent.written_at = self.now
             self.recent.before, self.recent.unread = (), False
             self.recent.lag = limit.lag
         self.journal.spend(limit.device, not limit.volatile, self.now)
         self.journal.note(
-            loan.entry_id,
+            override.entry_id,
             Written(at=self.now, kind=limit.kind, value=value, restore=True),
         )
         await self.journal.try_to_save()
 
     def _finish(self) -> None:
         """End the override, but keep it while one of our values may show again."""
-        limit, change, records = self.limit, self.loan.limit, self.journal.records
+        limit, records = self.limit, self.journal.records
         del records.loans[limit.key]
         records.recent.pop(limit.key, None)
         if limit.kind is LimitKind.SET_POINT:
             return
-        kept_for = max(limit.lag, LONGEST_LAG if change.unseen else SETTLING_SECONDS)
-        is_sent = self._sent_limit or same(limit, change.sent, change.owner)
-        # A reading that ended the override without our write may have been false.
-        if (change.unseen and limit.lag) or not (is_sent or change.unseen):
-            kept_for = DAY if limit.kind is LimitKind.GATE else HOUR
         records.recent[limit.key] = Recent(
             written_at=self.now,
-            returned=self.loan,
+            returned=self.override,
             lag=limit.lag,
-            kept_for=kept_for,
+            kept_for=self._time_to_watch(),
             refreshed_at=self.now,
         )
 
+    def _time_to_watch(self) -> float:
+        limit, change = self.limit, self.override.limit
+        is_gate = limit.kind is LimitKind.GATE
+        if change.unseen:
+            return (DAY if is_gate else HOUR) if limit.lag else LONGEST_LAG
+        if self._sent_limit or same(limit, change.sent, change.owner):
+            return max(limit.lag, SETTLING_SECONDS)
+        # The reading that ended the override without our write may have been false.
+        return DAY if is_gate or limit.lag else HOUR
+
 
 async def has_come_back(
-    limit: Limit, loan: Override, recent: Recent, now: float
+    limit: Limit, override: Override, recent: Recent, now: float
 ) -> bool:
     """Say whether a value of ours shows again, after the override has ended."""
     await recent.refresh(limit, now)
     present = await read_all(steps_of(limit, 0))
     if recent.age(now) >= LONGEST_LAG:
         # By now a mode with our value is more likely another system's doing.
-        present = [at if i == loan.main else None for i, at in enumerate(present)]
-    if not shows_ours(limit, loan, present):
+        present = [at if i == override.main else None for i, at in enumerate(present)]
+    if not shows_ours(limit, override, present):
         return False
-    for change, actual in zip(loan.changes, present, strict=True):
+    for change, actual in zip(override.changes, present, strict=True):
         if change.unseen and same(limit, actual, change.wanted):
             # It came late, so the restore may have been dropped as an equal value.
             change.unseen, change.sent = False, None

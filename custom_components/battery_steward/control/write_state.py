@@ -23,7 +23,7 @@ _MOST_QUICK_LAPSES = 3
 _STORED_RENEWAL_SHARE = 0.9
 
 
-class Finding(Enum):
+class WriteFinding(Enum):
     """What the settings of a held limit say about its last write."""
 
     SHOWN = auto()
@@ -41,12 +41,16 @@ class Finding(Enum):
 
 
 def carry_over(
-    limit: Limit, loan: Override, earlier: Override | None, recent: Recent, now: float
+    limit: Limit,
+    override: Override,
+    earlier: Override | None,
+    recent: Recent,
+    now: float,
 ) -> None:
     """Keep, in a new override, what an entity may yet show of the one before."""
     if not (earlier and limit.lag):
         return
-    for change, was in zip(loan.changes, earlier.changes, strict=True):
+    for change, was in zip(override.changes, earlier.changes, strict=True):
         if recent.is_settling(now):
             change.ours = list(dict.fromkeys([*change.ours, *was.ours]))
             change.sent, change.unseen = was.sent, was.unseen
@@ -55,56 +59,61 @@ def carry_over(
 
 
 def due_steps(
-    limit: Limit, steps: Sequence[ModeStep], loan: Override, present: Values
+    limit: Limit, steps: Sequence[ModeStep], override: Override, present: Values
 ) -> list[int]:
     """Give the indexes of the steps that have to be sent."""
 
     def is_due(index: int) -> bool:
-        value, change = steps[index].value, loan.changes[index]
+        value, change = steps[index].value, override.changes[index]
         if change.deferred and present[index] is None:
             return False
         is_sent = same(limit, change.sent, value)
         # What was sent last arrives last, whatever shows now.
         if change.unseen or not (is_sent or change.sent is None):
             return not is_sent
-        renewed = index == loan.main and limit.lapses_after is not None
+        renewed = index == override.main and limit.lapses_after is not None
         return renewed or not same(limit, present[index], value)
 
     due = [index for index in range(len(steps)) if is_due(index)]
-    always = loan.main in due
+    always = override.main in due
     return [i for i, step in enumerate(steps) if i in due or (always and step.always)]
 
 
 def advance(
-    limit: Limit, loan: Override, recent: Recent, present: Values, now: float
-) -> tuple[Finding, int]:
+    limit: Limit, override: Override, recent: Recent, present: Values, now: float
+) -> tuple[WriteFinding, int]:
     """Take a reading of a held limit. Give the finding and the setting it concerns."""
     if recent.awaits_read_back(now) or _has_run_out(limit, recent, now):
-        take_as_read_back(loan, _lapsing(loan, present, everything=recent.unread))
+        take_as_read_back(
+            override, _lapsing(override, present, everything=recent.unread)
+        )
     recent.unread = False
-    _note_arrivals(limit, loan, present)
-    odd = changed_by_others(limit, loan, present, recent.fallback(now))
+    _note_arrivals(limit, override, present)
+    odd = changed_by_others(limit, override, present, recent.fallback(now))
     wrong = [
         index
-        for index, (change, at) in enumerate(zip(loan.changes, present, strict=True))
-        if not same(limit, at, change.wanted) and (at is not None or index == loan.main)
+        for index, (change, at) in enumerate(
+            zip(override.changes, present, strict=True)
+        )
+        if not same(limit, at, change.wanted)
+        and (at is not None or index == override.main)
     ]
     if not wrong:
-        return _shown(limit, loan, recent, now), loan.main
+        return _shown(limit, override, recent, now), override.main
     index = wrong[0] if odd is None else odd
-    change, actual = loan.changes[index], present[index]
+    change, actual = override.changes[index], present[index]
     awaited = bool(limit.lag) and change.unseen and recent.is_settling(now)
     if awaited and not among(limit, actual, change.ours):
         # What shows before our value does is older than ours, and so the owner's.
         change.found = actual if recent.is_lasting(limit, now) else None
-        return Finding.WAITING, index
-    finding, change.found = Finding.CHANGED, None
+        return WriteFinding.WAITING, index
+    finding, change.found = WriteFinding.CHANGED, None
     if odd is None:
-        finding = _not_shown(limit, loan, recent, present, wrong, now)
-    if finding is not Finding.CHANGED:
+        finding = _not_shown(limit, override, recent, present, wrong, now)
+    if finding is not WriteFinding.CHANGED:
         recent.odd_since = None
     elif not recent.is_lasting(limit, now):
-        return Finding.WAITING, index
+        return WriteFinding.WAITING, index
     if recent.state is WriteState.CONFIRMED:
         recent.state = WriteState.PENDING
     return finding, index
@@ -116,14 +125,14 @@ def _has_run_out(limit: Limit, recent: Recent, now: float) -> bool:
     return lapses_after is not None and recent.age(now) >= lapses_after
 
 
-def _lapsing(loan: Override, present: Values, *, everything: bool) -> Values:
+def _lapsing(override: Override, present: Values, *, everything: bool) -> Values:
     return [
-        at if everything or i == loan.main else None for i, at in enumerate(present)
+        at if everything or i == override.main else None for i, at in enumerate(present)
     ]
 
 
-def _note_arrivals(limit: Limit, loan: Override, present: Values) -> None:
-    for change, actual in zip(loan.changes, present, strict=True):
+def _note_arrivals(limit: Limit, override: Override, present: Values) -> None:
+    for change, actual in zip(override.changes, present, strict=True):
         if not same(limit, actual, change.wanted):
             continue
         if change.deferred:
@@ -134,50 +143,56 @@ def _note_arrivals(limit: Limit, loan: Override, present: Values) -> None:
         change.unseen, change.found = False, None
 
 
-def _shown(limit: Limit, loan: Override, recent: Recent, now: float) -> Finding:
+def _shown(
+    limit: Limit, override: Override, recent: Recent, now: float
+) -> WriteFinding:
     recent.state, recent.odd_since = WriteState.CONFIRMED, None
     # An entity may be echoing, so its earlier values stay ours while they can return.
     if not (limit.lag and recent.is_settling(now)):
-        for change in loan.changes:
+        for change in override.changes:
             change.ours = [change.wanted]
     age = recent.age(now)
     if limit.lapses_after is None:
         recent.quick_lapses *= age < SETTLING_SECONDS
-        return Finding.SHOWN
+        return WriteFinding.SHOWN
     renewal = limit.lapses_after * (0.5 if limit.volatile else _STORED_RENEWAL_SHARE)
     recent.quick_lapses *= age < min(SETTLING_SECONDS, renewal)
-    return Finding.DUE if age >= renewal else Finding.SHOWN
+    return WriteFinding.DUE if age >= renewal else WriteFinding.SHOWN
 
 
 def _not_shown(
     limit: Limit,
-    loan: Override,
+    override: Override,
     recent: Recent,
     present: Values,
     wrong: list[int],
     now: float,
-) -> Finding:
+) -> WriteFinding:
     """Explain settings that show an earlier value of ours or of the owner's."""
-    change, actual = loan.changes[wrong[0]], present[wrong[0]]
+    change, actual = override.changes[wrong[0]], present[wrong[0]]
     settling = recent.is_settling(now)
-    if any(loan.changes[i].deferred and present[i] is not None for i in wrong):
-        return Finding.DUE
-    if actual is not None and not is_ours(limit, loan, change, actual):
-        return _reset(limit, recent, now, lapsing=wrong[0] >= loan.main)
+    if any(override.changes[i].deferred and present[i] is not None for i in wrong):
+        return WriteFinding.DUE
+    if actual is not None and not is_ours(limit, override, change, actual):
+        return _reset(limit, recent, now, lapsing=wrong[0] >= override.main)
     unsent = actual is not None and not same(limit, change.sent, change.wanted)
     if unsent or recent.state is WriteState.REFUSED or _has_run_out(limit, recent, now):
-        return Finding.DUE
+        return WriteFinding.DUE
     if settling:
-        return Finding.WAITING
-    return Finding.NOT_TAKEN if change.unseen or actual is None else Finding.FELL_BACK
+        return WriteFinding.WAITING
+    return (
+        WriteFinding.NOT_TAKEN
+        if change.unseen or actual is None
+        else WriteFinding.FELL_BACK
+    )
 
 
-def _reset(limit: Limit, recent: Recent, now: float, *, lapsing: bool) -> Finding:
+def _reset(limit: Limit, recent: Recent, now: float, *, lapsing: bool) -> WriteFinding:
     """Explain a setting that is back at the owner's value or at the device's own."""
     settling = recent.is_settling(now)
     recent.quick_lapses += settling
     if limit.volatile and recent.quick_lapses < _MOST_QUICK_LAPSES:
-        return Finding.DUE
+        return WriteFinding.DUE
     if settling:
-        return Finding.FELL_BACK
-    return Finding.DUE if limit.lapses_after and lapsing else Finding.CHANGED
+        return WriteFinding.FELL_BACK
+    return WriteFinding.DUE if limit.lapses_after and lapsing else WriteFinding.CHANGED

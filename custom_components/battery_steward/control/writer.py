@@ -17,7 +17,7 @@ from .ownership import adapt, changes_for, end_override, yield_to_others
 from .recent import Recent
 from .restore import Restoration, Restored, has_come_back, is_due
 from .steps import Values, believable, differing, read_all, same, steps_of
-from .write_state import Finding, advance, carry_over, due_steps
+from .write_state import WriteFinding, advance, carry_over, due_steps
 
 DEFAULT_BUDGET = 12
 
@@ -38,7 +38,11 @@ class GuardedWriter:
     def overrides(self) -> dict[str, Override]:
         """Give this bank's overrides, by their limit's key."""
         loans = self.journal.records.loans
-        return {k: loan for k, loan in loans.items() if loan.entry_id == self.entry_id}
+        return {
+            k: override
+            for k, override in loans.items()
+            if override.entry_id == self.entry_id
+        }
 
     @property
     def misses(self) -> Misses:
@@ -47,8 +51,8 @@ class GuardedWriter:
 
     def held(self, limit: Limit) -> Override | None:
         """Give the override of a limit that we hold and are not restoring."""
-        loan = self.overrides.get(limit.key)
-        return None if loan is None or loan.owed else loan
+        override = self.overrides.get(limit.key)
+        return None if override is None or override.owed else override
 
     def state_of(self, limit: Limit) -> WriteState | None:
         """Give the state of the last write to a limit that we hold."""
@@ -61,15 +65,15 @@ class GuardedWriter:
     def mark_for_restore(self, chosen: Callable[[Override], bool]) -> None:
         """Mark some of this bank's overrides as due to be restored."""
         self.journal.mark_for_restore(
-            lambda loan: loan.entry_id == self.entry_id and chosen(loan)
+            lambda override: override.entry_id == self.entry_id and chosen(override)
         )
 
     def follow(self, limits: Iterable[Limit]) -> None:
         """Note where this bank's limits are now, since a device can move."""
         overrides = self.overrides
         for limit in limits:
-            if loan := overrides.get(limit.key):
-                loan.origin, loan.title = dict(limit.origin), self.title
+            if override := overrides.get(limit.key):
+                override.origin, override.title = dict(limit.origin), self.title
 
     async def write(self, limit: Limit, value: float, now: float) -> None:
         """Send a value to a limit. Raise if it is refused, but not if it is pending."""
@@ -78,56 +82,60 @@ class GuardedWriter:
             raise BadRequestError("outside_range", value=value, low=low, high=high)
         steps = steps_of(limit, value)
         async with self.journal.turns[limit.device]:
-            loan = self.held(limit)
-            if loan and limit.kind is LimitKind.SET_POINT:
+            override = self.held(limit)
+            if override and limit.kind is LimitKind.SET_POINT:
                 # Renewed on every poll, which has checked the device's identity.
                 present = [await step.setting.read() for step in steps]
-                due = due_steps(limit, steps, loan, present)
-                await self._send(limit, loan, steps, due, present, now)
+                due = due_steps(limit, steps, override, present)
+                await self._send(limit, override, steps, due, present, now)
             else:
                 await self._write(limit, steps, now)
 
     async def watch(self, limit: Limit, now: float) -> float | None:
         """Read a held ceiling, renew it if it lapses, and raise if it is lost."""
         async with self.journal.turns[limit.device]:
-            if (loan := self._override_of(limit)) is None:
+            if (override := self._override_of(limit)) is None:
                 return None
-            steps, recent = steps_of(limit, loan.limit.wanted), self._recent(limit)
+            steps, recent = steps_of(limit, override.limit.wanted), self._recent(limit)
             await recent.refresh(limit, now)
             present = [await step.setting.read() for step in steps]
             if differing(limit, steps, present):
                 present = await read_all(steps)
-            actual = believable(limit, present[loan.main])
+            actual = believable(limit, present[override.main])
             unreadable = actual is None and not limit.behind_mode
-            if recent.is_passing_zero(limit, loan, actual, now) or unreadable:
+            if recent.is_passing_zero(limit, override, actual, now) or unreadable:
                 return None
             try:
-                finding, index = advance(limit, loan, recent, present, now)
-                if finding is Finding.SHOWN or not differing(limit, steps, present):
+                finding, index = advance(limit, override, recent, present, now)
+                if finding is WriteFinding.SHOWN or not differing(
+                    limit, steps, present
+                ):
                     self.misses.by_key.pop(limit.key, None)
-                await self._act_on(finding, limit, loan, index, present, now)
+                await self._act_on(finding, limit, override, index, present, now)
             finally:
                 await self.journal.try_to_save()
-            renewed = finding is Finding.DUE and not limit.lag
-            return loan.limit.wanted if renewed else actual
+            renewed = finding is WriteFinding.DUE and not limit.lag
+            return override.limit.wanted if renewed else actual
 
     async def restore(
         self, limit: Limit, now: float, *, insist: bool = False
     ) -> Restored | None:
         """Restore a limit. None means that it is not due, or is still on its way."""
         async with self.journal.turns[limit.device]:
-            loan = self._override_of(limit)
-            if loan is None or not (loan.owed or loan.entry_id == self.entry_id):
+            override = self._override_of(limit)
+            if override is None or not (
+                override.owed or override.entry_id == self.entry_id
+            ):
                 return None
-            due = insist or is_due(loan, limit, now)
+            due = insist or is_due(override, limit, now)
             # An entity costs nothing to read, and may show the last attempt by now.
             if not (due or limit.lag):
                 return None
             restored = await self.restore_override(
-                self.journal, limit, loan, self._recent(limit), now, may_send=due
+                self.journal, limit, override, self._recent(limit), now, may_send=due
             )
             is_open = limit.key in self.journal.records.loans
-            waiting = is_open and loan.restore_state is not WriteState.CONFIRMED
+            waiting = is_open and override.restore_state is not WriteState.CONFIRMED
             return None if waiting else restored
 
     @staticmethod
@@ -151,10 +159,10 @@ class GuardedWriter:
         records = self.journal.records
         async with self.journal.turns[limit.device]:
             recent = records.recent.get(limit.key)
-            if recent is None or (loan := recent.returned) is None:
+            if recent is None or (override := recent.returned) is None:
                 return
             try:
-                adapt(limit, loan)
+                adapt(limit, override)
             except StewardError:
                 # The limit is another by now, so its values say nothing about ours.
                 del records.recent[limit.key]
@@ -162,8 +170,8 @@ class GuardedWriter:
             age = recent.age(now)
             # An entity gets a last look, as ours may have come while we were stopped.
             watched = age < recent.kept_for + (DAY if limit.lag else 0)
-            if watched and await has_come_back(limit, loan, recent, now):
-                records.loans[limit.key], recent.returned = loan, None
+            if watched and await has_come_back(limit, override, recent, now):
+                records.loans[limit.key], recent.returned = override, None
             elif age >= recent.kept_for:
                 del records.recent[limit.key]
             await self.journal.try_to_save()
@@ -208,29 +216,29 @@ class GuardedWriter:
         return self.journal.records.recent.setdefault(limit.key, Recent(lag=limit.lag))
 
     def _override_of(self, limit: Limit) -> Override | None:
-        if loan := self.journal.records.loans.get(limit.key):
-            adapt(limit, loan)
-        return loan
+        if override := self.journal.records.loans.get(limit.key):
+            adapt(limit, override)
+        return override
 
     async def _act_on(
         self,
-        finding: Finding,
+        finding: WriteFinding,
         limit: Limit,
-        loan: Override,
+        override: Override,
         index: int,
         present: Values,
         now: float,
     ) -> None:
-        if finding is Finding.CHANGED:
-            raise end_override(limit, loan, index, present)
-        if finding is Finding.DUE:
-            await self._write(limit, steps_of(limit, loan.limit.wanted), now)
-        elif finding in (Finding.NOT_TAKEN, Finding.FELL_BACK):
+        if finding is WriteFinding.CHANGED:
+            raise end_override(limit, override, index, present)
+        if finding is WriteFinding.DUE:
+            await self._write(limit, steps_of(limit, override.limit.wanted), now)
+        elif finding in (WriteFinding.NOT_TAKEN, WriteFinding.FELL_BACK):
             # What fell back is not tried again unasked: it may have been the owner.
-            count = MOST_MISSES if finding is Finding.FELL_BACK else 1
-            wanted = loan.changes[index].wanted
+            count = MOST_MISSES if finding is WriteFinding.FELL_BACK else 1
+            wanted = override.changes[index].wanted
             miss = Miss(count=count, at=now, requested=wanted, actual=present[index])
-            raise await self._refuse(limit, loan, index, miss)
+            raise await self._refuse(limit, override, index, miss)
 
     async def _write(self, limit: Limit, steps: Sequence[ModeStep], now: float) -> None:
         if objection := self.misses.objection(limit.key, now):
@@ -247,28 +255,30 @@ class GuardedWriter:
             limit, earlier, present[earlier.main], now
         ):
             raise StewardError("limit_unreadable")
-        loan = self._next_override(limit, steps, present, earlier or recent.returned)
+        override = self._next_override(
+            limit, steps, present, earlier or recent.returned
+        )
         if held:
             unread, recent.unread = recent.awaits_read_back(now), False
             yield_to_others(limit, held, present, recent.fallback(now), unread=unread)
         await self._check(limit, held, now)
-        carry_over(limit, loan, earlier or recent.returned, recent, now)
-        due = due_steps(limit, steps, loan, present)
+        carry_over(limit, override, earlier or recent.returned, recent, now)
+        due = due_steps(limit, steps, override, present)
         stored = 0 if limit.volatile else len(due)
         if stored and self.journal.spent(limit.device, now) + stored > self.budget:
             raise StewardError("budget_spent", budget=self.budget)
-        if limit.volatile and held and held.limit.wanted == loan.limit.wanted:
+        if limit.volatile and held and held.limit.wanted == override.limit.wanted:
             # A new entry for each renewal would wear the disk.
             await self.journal.save()
             await self._send(limit, held, steps, due, present, now)
             return
         for index in due:
-            loan.changes[index].unseen, loan.changes[index].sent = True, None
+            override.changes[index].unseen, override.changes[index].sent = True, None
         pending = replace(recent, state=WriteState.PENDING, returned=None)
         pending.written_at = now if due else recent.written_at
-        await self.journal.take(limit.key, loan, stored, now, pending)
+        await self.journal.take(limit.key, override, stored, now, pending)
         try:
-            await self._send(limit, loan, steps, due, present, now)
+            await self._send(limit, override, steps, due, present, now)
         finally:
             await self.journal.try_to_save()
 
@@ -308,7 +318,7 @@ class GuardedWriter:
     async def _send(
         self,
         limit: Limit,
-        loan: Override,
+        override: Override,
         steps: Sequence[ModeStep],
         due: Sequence[int],
         present: Values,
@@ -319,7 +329,7 @@ class GuardedWriter:
         recent.before = () if limit.lag else tuple(present)
         recent.state = WriteState.PENDING
         for index in due:
-            step, change = steps[index], loan.changes[index]
+            step, change = steps[index], override.changes[index]
             recent.written_at, recent.unread = now, not limit.lag
             miss = Miss(count=1, at=now, requested=step.value, actual=present[index])
             try:
@@ -329,43 +339,43 @@ class GuardedWriter:
                 unanswered = isinstance(error, NoAnswerError)
                 recent.unread &= unanswered
                 for unsent in due[due.index(index) + unanswered :]:
-                    loan.changes[unsent].unseen = False
-                raise await self._refuse(limit, loan, index, miss, error) from None
+                    override.changes[unsent].unseen = False
+                raise await self._refuse(limit, override, index, miss, error) from None
             recent.unread = False
             if limit.lag:
                 change.sent = step.value
             elif not same(limit, miss.actual, step.value):
-                raise await self._refuse(limit, loan, index, miss)
-        shown: Values = [change.wanted for change in loan.changes]
+                raise await self._refuse(limit, override, index, miss)
+        shown: Values = [change.wanted for change in override.changes]
         if limit.lag:
             if due and not differing(limit, steps, await read_all(steps)):
                 # So soon, it may be no more than an echo.
                 await recent.refresh(limit, now, force=True)
             shown = await read_all(steps)
-        advance(limit, loan, recent, shown, now)
+        advance(limit, override, recent, shown, now)
         if not differing(limit, steps, shown):
             self.misses.by_key.pop(limit.key, None)
 
     async def _refuse(
         self,
         limit: Limit,
-        loan: Override,
+        override: Override,
         index: int,
         miss: Miss,
         cause: StewardError | None = None,
     ) -> StewardError:
         """Record a refused write, undo the rest of its change, and give the error."""
-        recent, change = self._recent(limit), loan.changes[index]
+        recent, change = self._recent(limit), override.changes[index]
         recent.state = WriteState.REFUSED
         if miss.actual is not None and miss.actual not in change.ours:
             change.ours.append(miss.actual)
         if limit.kind is not LimitKind.SET_POINT:
             self.misses.add(limit.key, miss, cause)
-            others = (other for other in loan.changes if other is not change)
+            others = (other for other in override.changes if other is not change)
             if any(other.owner not in (None, other.wanted) for other in others):
                 # If this fails too, the restore stays owed.
                 with suppress(StewardError):
                     await self.restore_override(
-                        self.journal, limit, loan, recent, miss.at
+                        self.journal, limit, override, recent, miss.at
                     )
         return cause or NotTakenError("write_not_taken", miss.requested, miss.actual)

@@ -6,7 +6,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..control.controller import CareStatus, CeilingController
 from ..control.failures import OwnerValueNeededError
-from ..control.journal import Fault
+from ..control.journal import LimitFault
 from ..control.steps import text_of
 from ..errors import OtherDeviceError, StewardError
 from .issues import Issue
@@ -19,8 +19,8 @@ _PROBLEMS_WITH_AN_ISSUE = (
     "limit_in_use",
 )
 _ISSUE_OF_FAULT = {
-    Fault.NO_EFFECT: "gate_no_effect",
-    Fault.BLOCKS_DISCHARGE: "gate_blocks_discharge",
+    LimitFault.NO_EFFECT: "gate_no_effect",
+    LimitFault.BLOCKS_DISCHARGE: "gate_blocks_discharge",
 }
 
 

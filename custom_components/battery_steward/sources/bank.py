@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import cached_property
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -162,11 +163,20 @@ class BankSource:
 
     async def async_refresh_entities(self) -> None:
         """Ask for fresh states of the controls, and of the sensors that judge them."""
-        entity_ids = list(self.controls)
-        if not self.over_modbus:
-            sensors = from_dict(BankSensors, self._entry.data)
-            entity_ids += sensors.entity_ids("current", *POWERS)
-        await async_refresh(self._hass, entity_ids)
+        await async_refresh(self._hass, [*self.controls, *self._judging_sensors])
+
+    @property
+    def last_report(self) -> float:
+        """Give the time at which one of those sensors last reported."""
+        states = filter(None, map(self._hass.states.get, self._judging_sensors))
+        return max((state.last_reported_timestamp for state in states), default=0)
+
+    @cached_property
+    def _judging_sensors(self) -> list[str]:
+        if self.over_modbus:
+            return []
+        sensors = from_dict(BankSensors, self._entry.data)
+        return sensors.entity_ids("soc", "current", *POWERS)
 
     def _known_limits(self) -> Iterator[Limit]:
         own_ceiling = self._options.limit_source is LimitSource.DEVICE

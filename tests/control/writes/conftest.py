@@ -6,6 +6,8 @@ import pytest
 
 from tools.simulator import Unit
 
+from .plant import Plant
+
 SOC, SERIAL, LIMIT, CURRENT, MODE = 100, 110, 200, 201, 202
 SOC_LIMIT = f"soc: {{address: {LIMIT}, min: 20, max: 100}}"
 BEHIND_A_MODE = SOC_LIMIT.replace("}", f", first: {{address: {MODE}, value: 4}}}}")
@@ -72,3 +74,25 @@ def shed(home, inverter, describe):
 def written(sim):
     """Give every write so far as (address, word)."""
     return [(request.address, *request.values) for request in sim.writes]
+
+
+@pytest.fixture
+def plant(home):
+    return Plant(home)
+
+
+@pytest.fixture
+async def paused(plant):
+    """Give (steward, gate) for a plant at 61 %, whose owner's 2000 W are now 0."""
+    gate = await plant.add_gate()
+    steward = await plant.steward(gate)
+    await steward.set("soc_ceiling", 60)
+    assert (gate.sent, steward["care_status"]) == ([0], "gate_closed")
+    return steward, gate
+
+
+@pytest.fixture
+async def limited(plant):
+    """Give (steward, limit) for a plant whose owner's SOC limit is 95, still unused."""
+    limit = await plant.add_soc_limit()
+    return await plant.steward(limit=limit), limit
