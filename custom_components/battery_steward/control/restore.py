@@ -62,7 +62,7 @@ class Restoration:
     recent: Recent
     now: float
     send: Callable[[Limit, ModeStep], Awaitable[float | None]]
-    may_send: bool
+    may_send: bool = True
     _settling: bool = False
     _unread: bool = False
     _sent_any: bool = False
@@ -142,6 +142,8 @@ class Restoration:
         is_back = same(limit, present, change.owner)
         if not (is_back or is_our_value):
             return present
+        if not (is_back or among(limit, present, change.ours)):
+            change.ours.append(present)
         owner = change.owner
         goal = nearest_allowed(limit, owner) if change is override.limit else owner
         is_sent = same(limit, change.sent, goal)
@@ -191,11 +193,8 @@ class Restoration:
         self, step: ModeStep, change: Change, goal: float, present: float | None
     ) -> float | None:
         limit, override = self.limit, self.override
-        for value in (present, goal):
-            if value is not None and not among(
-                limit, value, [*change.ours, change.owner]
-            ):
-                change.ours.append(value)
+        if not among(limit, goal, [*change.ours, change.owner]):
+            change.ours.append(goal)
         # With no change to be seen, ours may show yet.
         change.unseen |= bool(limit.lag) and same(limit, present, goal)
         await self._record(goal)

@@ -2,20 +2,19 @@
 
 import asyncio
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from ..battery.units import DAY
 from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import BadRequestError, NoAnswerError, StewardError
 from . import steps as steps_module
-from .failures import NotTakenError
 from .journal import Journal, Miss, Written
-from .misses import MOST_MISSES, Misses
+from .misses import Misses
 from .override import Override, WriteState
-from .ownership import adapt, changes_for, end_override, yield_to_others
+from .ownership import adapt, changes_for, yield_to_others
 from .recent import Recent
 from .restore import Restoration, Restored, has_come_back, is_due
+from .sending import Sending
 from .steps import Values, believable, differing, read_all, same, steps_of
 from .write_state import WriteFinding, advance, carry_over, due_steps
 
@@ -87,7 +86,7 @@ class GuardedWriter:
                 # Renewed on every poll, which has checked the device's identity.
                 present = [await step.setting.read() for step in steps]
                 due = due_steps(limit, steps, override, present)
-                await self._send(limit, override, steps, due, present, now)
+                await self._sending(limit, override, now).send_all(steps, due, present)
             else:
                 await self._write(limit, steps, now)
 
@@ -111,7 +110,11 @@ class GuardedWriter:
                     limit, steps, present
                 ):
                     self.misses.by_key.pop(limit.key, None)
-                await self._act_on(finding, limit, override, index, present, now)
+                if finding is WriteFinding.DUE:
+                    await self._write(limit, steps, now)
+                else:
+                    sending = self._sending(limit, override, now)
+                    await sending.raise_if_lost(finding, index, present)
             finally:
                 await self.journal.try_to_save()
             renewed = finding is WriteFinding.DUE and not limit.lag
@@ -220,25 +223,9 @@ class GuardedWriter:
             adapt(limit, override)
         return override
 
-    async def _act_on(
-        self,
-        finding: WriteFinding,
-        limit: Limit,
-        override: Override,
-        index: int,
-        present: Values,
-        now: float,
-    ) -> None:
-        if finding is WriteFinding.CHANGED:
-            raise end_override(limit, override, index, present)
-        if finding is WriteFinding.DUE:
-            await self._write(limit, steps_of(limit, override.limit.wanted), now)
-        elif finding in (WriteFinding.NOT_TAKEN, WriteFinding.FELL_BACK):
-            # What fell back is not tried again unasked: it may have been the owner.
-            count = MOST_MISSES if finding is WriteFinding.FELL_BACK else 1
-            wanted = override.changes[index].wanted
-            miss = Miss(count=count, at=now, requested=wanted, actual=present[index])
-            raise await self._refuse(limit, override, index, miss)
+    def _sending(self, limit: Limit, override: Override, now: float) -> Sending:
+        recent, send = self._recent(limit), self.write_and_read_back
+        return Sending(self.journal, limit, override, recent, now, send)
 
     async def _write(self, limit: Limit, steps: Sequence[ModeStep], now: float) -> None:
         if objection := self.misses.objection(limit.key, now):
@@ -265,12 +252,14 @@ class GuardedWriter:
         carry_over(limit, override, earlier or recent.returned, recent, now)
         due = due_steps(limit, steps, override, present)
         stored = 0 if limit.volatile else len(due)
-        if stored and self.journal.spent(limit.device, now) + stored > self.budget:
+        devices = {limit.device, *limit.shares_budget_with}
+        spent = sum(self.journal.spent(device, now) for device in devices)
+        if stored and spent + stored > self.budget:
             raise StewardError("budget_spent", budget=self.budget)
         if limit.volatile and held and held.limit.wanted == override.limit.wanted:
             # A new entry for each renewal would wear the disk.
             await self.journal.save()
-            await self._send(limit, held, steps, due, present, now)
+            await self._sending(limit, held, now).send_all(steps, due, present)
             return
         for index in due:
             override.changes[index].unseen, override.changes[index].sent = True, None
@@ -278,7 +267,7 @@ class GuardedWriter:
         pending.written_at = now if due else recent.written_at
         await self.journal.take(limit.key, override, stored, now, pending)
         try:
-            await self._send(limit, override, steps, due, present, now)
+            await self._sending(limit, override, now).send_all(steps, due, present)
         finally:
             await self.journal.try_to_save()
 
@@ -313,69 +302,6 @@ class GuardedWriter:
                 raise
             wanted = held.limit.wanted
             miss = Miss(count=1, at=now, requested=wanted, actual=None)
-            raise await self._refuse(limit, held, held.main, miss, error) from None
-
-    async def _send(
-        self,
-        limit: Limit,
-        override: Override,
-        steps: Sequence[ModeStep],
-        due: Sequence[int],
-        present: Values,
-        now: float,
-    ) -> None:
-        recent = self._recent(limit)
-        recent.odd_since, recent.lag = None, limit.lag
-        recent.before = () if limit.lag else tuple(present)
-        recent.state = WriteState.PENDING
-        for index in due:
-            step, change = steps[index], override.changes[index]
-            recent.written_at, recent.unread = now, not limit.lag
-            miss = Miss(count=1, at=now, requested=step.value, actual=present[index])
-            try:
-                miss.actual = await self.write_and_read_back(limit, step)
-            except StewardError as error:
-                # Without an answer, it is not known what has arrived.
-                unanswered = isinstance(error, NoAnswerError)
-                recent.unread &= unanswered
-                for unsent in due[due.index(index) + unanswered :]:
-                    override.changes[unsent].unseen = False
-                raise await self._refuse(limit, override, index, miss, error) from None
-            recent.unread = False
-            if limit.lag:
-                change.sent = step.value
-            elif not same(limit, miss.actual, step.value):
-                raise await self._refuse(limit, override, index, miss)
-        shown: Values = [change.wanted for change in override.changes]
-        if limit.lag:
-            if due and not differing(limit, steps, await read_all(steps)):
-                # So soon, it may be no more than an echo.
-                await recent.refresh(limit, now, force=True)
-            shown = await read_all(steps)
-        advance(limit, override, recent, shown, now)
-        if not differing(limit, steps, shown):
-            self.misses.by_key.pop(limit.key, None)
-
-    async def _refuse(
-        self,
-        limit: Limit,
-        override: Override,
-        index: int,
-        miss: Miss,
-        cause: StewardError | None = None,
-    ) -> StewardError:
-        """Record a refused write, undo the rest of its change, and give the error."""
-        recent, change = self._recent(limit), override.changes[index]
-        recent.state = WriteState.REFUSED
-        if miss.actual is not None and miss.actual not in change.ours:
-            change.ours.append(miss.actual)
-        if limit.kind is not LimitKind.SET_POINT:
-            self.misses.add(limit.key, miss, cause)
-            others = (other for other in override.changes if other is not change)
-            if any(other.owner not in (None, other.wanted) for other in others):
-                # If this fails too, the restore stays owed.
-                with suppress(StewardError):
-                    await self.restore_override(
-                        self.journal, limit, override, recent, miss.at
-                    )
-        return cause or NotTakenError("write_not_taken", miss.requested, miss.actual)
+            raise await self._sending(limit, held, now).refuse(
+                held.main, miss, error
+            ) from None

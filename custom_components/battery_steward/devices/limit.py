@@ -108,6 +108,8 @@ class Limit:
     """How to reach this limit again when its config entry is gone."""
     check: Callable[[], Awaitable[None]] | None = None
     """Raises if putting it into force would do harm. It never stops a restore."""
+    shares_budget_with: tuple[str, ...] = ()
+    """Other names of its device: those of the entities that it has."""
     lag: float = 0
     """The seconds for which a reading may be out of date, or a mere echo."""
     refresh: Callable[[], Awaitable[None]] | None = None

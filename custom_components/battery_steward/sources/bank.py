@@ -192,4 +192,5 @@ class BankSource:
             yield self._register
         for entity_id, (kind, control) in self.controls.items():
             with suppress(NoAnswerError):
-                yield ceiling_limit(self._hass, entity_id, kind, control)
+                limit = ceiling_limit(self._hass, entity_id, kind, control)
+                yield replace(limit, shares_budget_with=tuple(self.controls))

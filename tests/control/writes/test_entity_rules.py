@@ -149,6 +149,16 @@ async def test_the_budget_survives_a_restart_and_spares_the_restore(home, plant)
     assert limit.sent == [60, 70, 95]
 
 
+async def test_a_banks_two_entities_share_one_budget(plant):
+    gate, limit = await plant.add_gate(), await plant.add_soc_limit(low=90)
+    steward = await plant.steward(gate, limit, write_budget=4)
+    await steward.set("soc_ceiling", 60)
+    await steward.action("release_charge_limit")
+    with refused("budget_spent"):
+        await steward.set("soc_ceiling", 60)
+    assert len(plant.sent) == 4
+
+
 async def test_a_low_limit_does_not_stay_for_want_of_budget(plant):
     limit = await plant.add_soc_limit()
     steward = await plant.steward(limit=limit, write_budget=1)

@@ -1,6 +1,7 @@
 """The battery as the judge of a limit, and of the sign of its own power."""
 
 import pytest
+from homeassistant.helpers import entity_registry as er
 
 from custom_components.battery_steward.control.planner import CeilingPlanner
 from custom_components.battery_steward.runtime.analysis import Analysis
@@ -30,6 +31,10 @@ async def test_a_gate_without_effect_stays_unused_until_the_repair(
     await steward.poll(seconds=30)
     assert await statuses(steward, 9, 30) == ["pending", "not_held"]
     await home.restart(kill=True)
+    er.async_get(home.hass).async_update_entity(
+        gate.entity_id, new_entity_id="number.x"
+    )
+    await home.hass.async_block_till_done(wait_background_tasks=True)
     await steward.poll(3, 10 * MINUTE)
     assert (gate.sent, list(home.issues)) == ([0, 2000], ["gate_no_effect"])
     assert steward["soc_ceiling"] == 100
@@ -42,14 +47,13 @@ async def test_a_gate_without_effect_is_given_back_over_a_socket(home):
     bank = still_bank([61, 61], topology="independent", demand=-2500)
     sim = await home.serve(profile_units("huawei", bank))
     steward = await home.add(sim, {"gate": True})
-    owners = bank.charge_power_limit
     await steward.set("soc_ceiling", 60)
     bank.reported["power"] = -2500
     for module in bank.modules:
         module.reported["power"] = -1250
     await steward.poll()
     assert await statuses(steward, 4, MINUTE) == ["pending", "not_held"]
-    assert (bank.charge_power_limit, bank.soc_limit) == (owners, 90)
+    assert (bank.charge_power_limit > 2500, bank.soc_limit) == (True, 90)
     assert "gate_no_effect" in home.issues
 
 

@@ -1,7 +1,13 @@
 """Changes of several registers, odd readings and the reserve, over a socket."""
 
 import pytest
-from homeassistant.exceptions import HomeAssistantError, ServiceValidationError
+from homeassistant.core import Context
+from homeassistant.exceptions import (
+    HomeAssistantError,
+    ServiceValidationError,
+    Unauthorized,
+)
+from homeassistant.setup import async_setup_component
 
 from tests.rig import refused
 
@@ -107,3 +113,33 @@ async def test_no_ceiling_goes_under_the_reserve(shed, inverter):
     assert inverter[LIMIT] == 70
     with refused("below_reserve", ServiceValidationError):
         await steward.set("soc_ceiling", 69)
+
+
+async def test_a_write_that_was_not_read_back_is_ours_at_the_next(shed, inverter):
+    steward, sim = await shed(SOC_LIMIT)
+    sim.faults.clamp_writes = (70, 100)
+    sim.after_write = lambda _: sim.faults.holes.add(LIMIT)
+    with refused("request_refused"):
+        await steward.set("soc_ceiling", 60)
+    sim.after_write = None
+    sim.faults.holes.clear()
+    async with steward.entry.runtime_data.coordinator.command() as (care, now):
+        await care.apply(80, now, exact=True)
+    await steward.action("release_charge_limit")
+    assert inverter[LIMIT] == 95
+
+
+async def test_a_script_lends_no_rights(hass, hass_read_only_user, steward, sim):
+    call = {
+        "action": "battery_steward.apply_storage_soc",
+        "data": {"config_entry_id": steward.entry.entry_id, "target_soc": 60},
+    }
+    await async_setup_component(
+        hass, "script", {"script": {"hold": {"sequence": call}}}
+    )
+    user = Context(user_id=hass_read_only_user.id)
+    with pytest.raises(Unauthorized):
+        await hass.services.async_call("script", "hold", {}, True, user)
+    assert sim.writes == []
+    await hass.services.async_call("script", "hold", {}, True)
+    assert sim.bank.soc_limit == 60
