@@ -68,4 +68,4 @@ async def test_an_owner_adds_the_battery_and_the_card_and_sets_a_mode(
 
     await card.get_by_role("button", name="Observe").click()
     await limit_becomes(simulator, 95)
-    await expect(card.locator(".labels .limit")).to_have_text("Limit 95 %")
+    await expect(card.locator(".labels .limit")).to_have_text("Charge limit 95 %")

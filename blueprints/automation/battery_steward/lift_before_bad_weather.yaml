@@ -1,8 +1,8 @@
 blueprint:
-  name: "Battery Steward: lift the ceiling before bad weather"
+  name: "Battery Steward: lift the charge limit before bad weather"
   description: >-
     Lets the battery fill up while bad weather is forecast. Six hours after the
-    forecast has cleared, the usual ceiling is back.
+    forecast has cleared, the usual charge limit is back.
   domain: automation
   homeassistant:
     min_version: 2026.10.4

@@ -72,6 +72,7 @@ class Reporter:
         words = {k: f"{v:g}".replace(".", mark) for k, v in found.evidence.items()}
         cell = found.evidence.get("cell")
         words["cell"] = say("numbered_cell", number=cell) if cell else say("a_cell")
+        words["advice"] = say(f"cell_advice_{found.severity}")
         if found.cause:
             words["cause"] = say(f"alarm_{found.cause}")
         return {
