@@ -65,6 +65,7 @@ def draw(seed: int, wirings: Sequence[str] = tuple(WIRINGS)) -> Case:
         echoes=random.random() < 0.7,
         reads_every=pick((30, 300, 900)),
         reads_on_request=random.random() < 0.6,
+        throttles=random.random() < 0.5,
     )
     return Case(wirings[seed % len(wirings)], habits, steps)
 

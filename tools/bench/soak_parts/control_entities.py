@@ -1,36 +1,44 @@
 """The entities of another integration, through which a `Control` is reached."""
 
 import asyncio
+import logging
 from collections.abc import Callable
-from math import inf
 from typing import Any, override
 
 from homeassistant.components.number import NumberEntity
 from homeassistant.components.select import SelectEntity
 from homeassistant.components.switch import SwitchEntity
-from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_component import DATA_INSTANCES
+from homeassistant.helpers.update_coordinator import (
+    CoordinatorEntity,
+    DataUpdateCoordinator,
+)
 from homeassistant.setup import async_setup_component
 
 from .controls import Control, Fault, Value
 from .host import Host
 
-# As in Home Assistant's update coordinator.
-_SECONDS_BETWEEN_REQUESTS = 10
+_LOGGER = logging.getLogger(__name__)
 
 
-class _ControlEntity(Entity):
-    """An entity that reads its device at intervals and on request."""
-
-    _attr_should_poll = False
+class _ControlEntity(CoordinatorEntity[DataUpdateCoordinator[None]]):
+    """An entity that reads its device at intervals, and through a real coordinator."""
 
     def __init__(
         self, host: Host, control: Control, catch_up: Callable[[], None]
     ) -> None:
+        super().__init__(
+            DataUpdateCoordinator(
+                host.hass,
+                _LOGGER,
+                config_entry=None,
+                name=control.name,
+                update_method=self._read_on_request,
+            )
+        )
         self.entity_id = self._attr_unique_id = control.entity_id
         self._host, self._control, self._catch_up = host, control, catch_up
         self._timer: asyncio.TimerHandle | None = None
-        self._requested_at, self._is_requested = -inf, False
 
     @property
     @override
@@ -45,31 +53,21 @@ class _ControlEntity(Entity):
     @override
     async def async_will_remove_from_hass(self) -> None:
         self._control.on_change = lambda: None
+        await self.coordinator.async_shutdown()
         if self._timer:
             self._timer.cancel()
 
-    async def async_update(self) -> None:
-        """Read at once, or when the pause since the last request is over."""
+    async def _read_on_request(self) -> None:
         if self._control.habits.reads_on_request:
-            now, self._is_requested = self.hass.loop.time(), True
-            if now >= self._requested_at + _SECONDS_BETWEEN_REQUESTS:
-                self._requested_at = now
-                self._read()
-            elif now >= self._requested_at:
-                self._requested_at += _SECONDS_BETWEEN_REQUESTS
-                self._read_in(self._requested_at - now)
+            self._control.read_on_request_at = self.hass.loop.time()
+            self._read()
 
     def _read(self) -> None:
         self._catch_up()
-        if self._is_requested:
-            self._control.read_on_request_at = self.hass.loop.time()
-            self._is_requested = False
         self._control.read()
-        self._read_in(self._control.habits.reads_every)
-
-    def _read_in(self, seconds: float) -> None:
         if self._timer:
             self._timer.cancel()
+        seconds = self._control.habits.reads_every
         self._timer = self.hass.loop.call_later(seconds, self._read)
 
     def _write(self, value: Value) -> None:
@@ -146,7 +144,19 @@ class _Switch(_ControlEntity, SwitchEntity):
         self._write("off")
 
 
+class _Throttled(_ControlEntity):
+    """An entity with an update of its own, so that no caller gets past the pause."""
+
+    @override
+    async def async_update(self) -> None:
+        await self.coordinator.async_request_refresh()
+
+
 _ENTITIES = {"number": _Number, "select": _Select, "switch": _Switch}
+_THROTTLED = {
+    domain: type(kind.__name__, (_Throttled, kind), {})
+    for domain, kind in _ENTITIES.items()
+}
 
 
 async def publish(host: Host, control: Control, catch_up: Callable[[], None]) -> None:
@@ -162,4 +172,5 @@ async def publish(host: Host, control: Control, catch_up: Callable[[], None]) ->
     elif entity:
         entity.async_write_ha_state()
     else:
-        await component.async_add_entities([_ENTITIES[domain](host, control, catch_up)])
+        kinds = _THROTTLED if control.habits.throttles else _ENTITIES
+        await component.async_add_entities([kinds[domain](host, control, catch_up)])

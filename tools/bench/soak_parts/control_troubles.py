@@ -40,6 +40,7 @@ class ControlTroubles(Troubles):
             echoes=self._random.random() < 0.7,
             reads_every=self._random.choice((300, 900)),
             reads_on_request=self._random.random() < 0.7,
+            throttles=self._random.random() < 0.5,
         )
         for control in self._controls:
             control.habits = habits

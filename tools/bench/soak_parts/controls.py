@@ -55,6 +55,8 @@ class Habits:
     reads_every: float = 60
     reads_on_request: bool = True
     """Whether `homeassistant.update_entity` has any effect."""
+    throttles: bool = False
+    """Whether requests within 10 s of another have to wait, however they are made."""
 
 
 @dataclass(kw_only=True, eq=False)

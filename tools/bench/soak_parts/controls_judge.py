@@ -127,7 +127,8 @@ class ControlsJudge(WriteJudge):
         self, control: Control, value: Value, kept: Value
     ) -> None:
         """Allow for a clamp that shows so late that it looks like the owner's doing."""
-        hidden = control.habits.echoes and not control.habits.reads_on_request
+        habits = control.habits
+        hidden = habits.echoes and (habits.throttles or not habits.reads_on_request)
         if control.role == "soc" and hidden and kept != value:
             self._record.count("Undecidable", "a clamped write behind an echo")
             self._owners[control].values.append(kept)

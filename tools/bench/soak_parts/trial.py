@@ -22,7 +22,7 @@ type Step = tuple[Any, ...]
 class Trial:
     """One battery, at first at rest over its target. Each public method is a step."""
 
-    def __init__(self, world: World, habits: Habits) -> None:
+    def __init__(self, world: World) -> None:
         self._world = world
         (self._site,) = world.sites
         plant, judge = self._site.plant, self._site.settings
@@ -30,8 +30,6 @@ class Trial:
         assert isinstance(judge, ControlsJudge)
         self._plant, self._judge = plant, judge
         plant.bank.household, plant.bank.soc = None, OVER
-        for control in plant.controls:
-            control.habits = habits
 
     def _control(self, index: int) -> Control:
         return self._plant.controls[index % len(self._plant.controls)]
@@ -44,6 +42,14 @@ class Trial:
     def _writes(self) -> int:
         counts = self._world.record.counts
         return counts["Writes"].total() if "Writes" in counts else 0
+
+    async def begin_with(self, habits: Habits) -> None:
+        """Give the other integration its habits, and let it add its entities anew."""
+        for control in self._plant.controls:
+            control.habits = habits
+            for how in ("removed", None):
+                await self._plant.set_fault(control, Fault.GOES_AWAY, how)
+        await self.wait(2 * POLL)
 
     async def wait(self, seconds: int) -> None:
         """Let time pass, and start Home Assistant again if it died meanwhile."""
@@ -165,8 +171,9 @@ class Case:
         """Take the steps and the last checks, and give the first violation."""
 
         async def script(world: World) -> None:
-            trial = Trial(world, self.habits)
-            for name, *arguments in [("wait", 2 * POLL), *self.steps, ("finish",)]:
+            trial = Trial(world)
+            await trial.begin_with(self.habits)
+            for name, *arguments in [*self.steps, ("finish",)]:
                 if not world.record.violations:
                     await getattr(trial, name)(*arguments)
 
