@@ -150,6 +150,36 @@ async def test_a_drifted_soc_is_told(experienced, home):
     assert home.issues["soc_drift"].translation_placeholders["module"] == "Module 1"
 
 
+async def test_a_stored_capacity_is_not_used_until_a_cycle_confirms_it(
+    experienced, home
+):
+    def source():
+        return experienced.attributes("storage_soc_target")["soh_source"]
+
+    await experienced.poll(2, 86400)
+    assert source() != "estimate"
+    assert "ageing_faster" not in home.issues
+    for soc in (100, 3, 100):
+        await go_to(experienced, home.sims[0].bank, soc)
+    await experienced.poll(seconds=86400)
+    assert source() == "estimate"
+    assert curves(experienced)["source"] == "learned"
+
+
+async def test_the_wrong_chemistry_is_told_and_stays_told_after_a_restart(home):
+    sim, steward = await add(home, socs=(80, 80))
+    await steward.store_options(chemistry="nmc")
+    await go_to(steward, sim.bank, 30)
+    await home.restart()
+    assert (
+        home.issues["voltage_mismatch"].translation_placeholders["chemistry"] == "NMC"
+    )
+    assert steward.values("module_estimated_soc") == ["unknown"] * 2
+    await steward.store_options(chemistry="lfp")
+    await steward.poll()
+    assert "voltage_mismatch" not in home.issues
+
+
 async def test_the_first_stored_format_opens(experienced):
     assert experienced.values("module_estimated_soh") == pytest.approx([90, 75], abs=3)
     assert {len(curves(experienced)[k]) for k in ("raw", "corrected", "in_use")} == {

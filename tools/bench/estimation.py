@@ -1,4 +1,4 @@
-"""The SOC and SOH estimators on measured cells and in a simulated home.
+"""The SOC and SOH estimators on batteries in service, measured cells and a simulation.
 
 The measured traces are other people's, and are not part of the project.
 """
@@ -13,13 +13,14 @@ from statistics import fmean
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.curve_learning import Fit
 
-from .estimation_rig import measured
+from . import measured_capacity
+from .estimation_rig import field, measured, unseen
 from .estimation_rig.home import Home, live_in, microseconds_a_step
 
 type Rows = Iterable[tuple[str, Mapping[str, float]]]
 
-_PARTS = ("soc", "capacity", "curve", "year", "speed")
-_MEASURED = {"soc", "capacity"}
+_PARTS = ("field", "soc", "unseen", "capacity", "curve", "year", "speed")
+_MEASURED = {"soc", "unseen", "capacity"}
 
 
 def _table(title: str, rows: Rows) -> None:
@@ -32,10 +33,25 @@ def _table(title: str, rows: Rows) -> None:
         print("|", name, *figures, "|", flush=True)
 
 
+def _phases(options: argparse.Namespace) -> list[int]:
+    return [10 * n // options.phases for n in range(options.phases)]
+
+
+def _print_field(folder: Path, every: int) -> None:
+    """Print each log's figures and notices, then those with a worn module."""
+    for log in field.LOGS:
+        outcome = field.replayed(folder, log, every=every)
+        _table(log.title, ((name, m.scores()) for name, m in outcome.modules.items()))
+        print(f"\nNotices: {outcome.described_notices()}")
+    for log in field.with_a_worn_module():
+        outcome = field.replayed(folder, log, every=max(every, 5))
+        print(f"\n{log.title}. Notices: {outcome.described_notices()}", flush=True)
+    _table("Capacity from SOC and energy alone", measured_capacity.field_rows(folder))
+
+
 def _soc_rows(options: argparse.Namespace) -> Rows:
-    phases = [10 * n // options.phases for n in range(options.phases)]
     for case in measured.CASES:
-        traces = measured.soc_scores(options.data, case, phases)
+        traces = measured.soc_scores(options.data, case, _phases(options))
         aim = {"aim": case.aim or nan}
         columns = next(iter(traces.values()))
         yield (
@@ -76,7 +92,7 @@ def _curve_rows(options: argparse.Namespace) -> Rows:
     for name, fit in _fits(options.data):
         yield (
             name,
-            {title: getattr(fit, field, nan) for title, field in columns.items()},
+            {title: getattr(fit, key, nan) for title, key in columns.items()},
         )
 
 
@@ -88,6 +104,17 @@ def main() -> None:
     add = parser.add_argument
     add("parts", nargs="*", choices=_PARTS, help="default: all")
     add("--data", type=Path, default=Path("../shared/cells"), help="the traces' folder")
+    add("--field", type=Path, default=Path("../shared/field"), help="the logs' folder")
+    add(
+        "--every",
+        type=int,
+        choices=range(1, 6),
+        default=1,
+        help="use each nth row of the logs",
+    )
+    add(
+        "--nmc", type=Path, help="a folder like --data of further NMC cells, for unseen"
+    )
     add("--phases", type=int, choices=range(1, 11), default=10, metavar="1..10")
     add("--days", type=int, choices=range(8, 3651), default=365, metavar="8..3650")
     add("--each", action="store_true", help="also a row for each trace")
@@ -96,8 +123,15 @@ def main() -> None:
     if parts & _MEASURED and not options.data.is_dir():
         print(f"Leaving out the measured cells: there is no {options.data}.")
         parts -= _MEASURED
+    if "field" in parts and options.field.is_dir():
+        _print_field(options.field, options.every)
+    elif "field" in parts:
+        print(f"Leaving out the batteries in service: there is no {options.field}.")
     if "soc" in parts:
         _table("SOC on measured cells: RMSE in points", _soc_rows(options))
+    if "unseen" in parts:
+        cells = unseen.rows(options.data, options.nmc, _phases(options))
+        _table("SOC with each cell left out: RMSE in points", cells)
     if "capacity" in parts:
         _table("Capacity of measured cells", measured.capacities(options.data))
     if "curve" in parts:

@@ -5,12 +5,14 @@ from dataclasses import replace
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.bank import BankEstimator
 from custom_components.battery_steward.battery.estimation.estimator import Cell
+from custom_components.battery_steward.battery.estimation.tracker import Tracker
 from custom_components.battery_steward.battery.snapshot import Bank, Module, Topology
+from custom_components.battery_steward.storage.coding import from_dict, to_dict
 from tools.simulator import LFP, NMC, SimModule
 
 
 class Rack:
-    """Each keyword is a setting of SimModule. `told` overrides what is read."""
+    """A simulated bank. Keywords go to SimModule, and `told` overrides readings."""
 
     def __init__(self, *modules, chemistry=Chemistry.LFP, curve=None, **settings):
         cells = LFP if chemistry is Chemistry.LFP else NMC
@@ -52,12 +54,21 @@ class Rack:
     def findings(self):
         return {f.kind: f.placeholders for f in self.estimator.findings(self.bank)}
 
-    def run(self, amps=0, times=1, seconds=60, *, seen=True):
+    def restart(self):
+        """Carry on from the stored form alone."""
+        kept = {
+            k: from_dict(Tracker, to_dict(t))
+            for k, t in self.estimator.trackers.items()
+        }
+        self.estimator = BankEstimator(self.estimator.cell, kept)
+
+    def run(self, amps=0, times=1, seconds=60, *, seen=True, by_capacity=False):
         """Ask each module for a current, as far as it can carry it."""
         for _ in range(times):
             for module in self.modules:
                 source, warmth = module.source(seconds), module.temperature
-                carried = min(max(amps, source.lowest), source.highest)
+                asked = amps * module.soh / 100 if by_capacity else amps
+                carried = min(max(asked, source.lowest), source.highest)
                 module.carry(carried, module.voltage, seconds, warmth)
                 module.temperature = warmth
             self.now += seconds

@@ -3,7 +3,7 @@
 import gzip
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from csv import DictReader
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from math import inf, nan, sqrt
 from pathlib import Path
@@ -72,6 +72,16 @@ def opencem(year: int) -> FieldLog:
     return FieldLog(f"OpenCEM {year}", 200, 16, {"bank": [f"opencem/bank1_{year}"]})
 
 
+LOGS = (pylontech("2021a", "2021b"), pylontech("2023"), opencem(2025), opencem(2026))
+
+
+def with_a_worn_module() -> Iterator[FieldLog]:
+    """Give the spring's log with 15 % less current in the weakest or best module."""
+    for name in ("m2", "m6"):
+        title = f"Pylontech, {name} made to hold 15 % less"
+        yield replace(pylontech("2021a"), title=title, current_factors={name: 0.85})
+
+
 @dataclass
 class ModuleScore:
     """How the estimates of one module compare with its log's reference."""
@@ -120,6 +130,11 @@ class Outcome(NamedTuple):
     modules: dict[str, ModuleScore]
     notices: list[tuple[float, Finding]]
     """Each time that one was raised, with the day."""
+
+    def described_notices(self) -> str:
+        """Name the notices in a line."""
+        each = (f"{f.kind} of {f.module} on day {day:.0f}" for day, f in self.notices)
+        return ", ".join(each) or "none"
 
 
 def replayed(

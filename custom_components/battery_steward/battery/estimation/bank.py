@@ -37,7 +37,7 @@ def can_estimate(bank: Bank, module: Module) -> bool:
 
 
 class BankEstimator:
-    """A tracker for each module."""
+    """The trackers of a bank's modules, and the comparisons between them."""
 
     def __init__(self, cell: Cell, trackers: dict[str, Tracker]) -> None:
         self.cell = cell
@@ -64,7 +64,8 @@ class BankEstimator:
             told.follow(tracker.drift)
         for number, module in enumerate(bank.modules, 1):
             # Taken out and put back, so that those longest gone come first.
-            tracker = self.trackers.pop(module.id, None) or Tracker()
+            known = self.trackers.pop(module.id, None)
+            tracker = known or Tracker()
             self.trackers[module.id] = tracker
             tracker.drift.follow(told)
             if tracker.update(module, share, now, self.cell) and not tracker.reversed:
@@ -91,7 +92,7 @@ class BankEstimator:
             known.pop(module_id, None)
 
     def tracked(self, bank: Bank) -> Iterator[tuple[Module, Tracker]]:
-        """Give the bank's modules of which something is known, silent ones too."""
+        """Give the bank's modules that have an estimator, offline ones too."""
         for module in bank.modules if bank.cell_side_voltage else ():
             if (tracker := self.trackers.get(module.id)) and tracker.estimator:
                 yield module, tracker

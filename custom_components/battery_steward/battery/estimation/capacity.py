@@ -37,7 +37,7 @@ _UNCONFIRMED_DOUBT, _UNCONFIRMED_DAYS = 10, 30
 
 @dataclass(slots=True)
 class CapacityEstimator:
-    """The SOH, as true over rated capacity."""
+    """An estimator of the SOH, as true over rated capacity."""
 
     before_visit: Gaussian = field(default_factory=unknown)
     approach: Leg = field(default_factory=Leg)

@@ -1,4 +1,4 @@
-"""Straighten a learned OCV curve where noise has disturbed it.
+"""The straightening of a learned OCV curve where noise has disturbed it.
 
 Curves here are lists of volts, one for each whole SOC from 0 to 100.
 """

@@ -1,4 +1,4 @@
-"""Make a module's own OCV curve from its pairs, and judge it on other data."""
+"""The fit of a module's own OCV curve to its pairs, scored on held-out data."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

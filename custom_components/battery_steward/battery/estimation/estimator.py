@@ -98,13 +98,13 @@ class Estimator:
 
     @property
     def soc(self) -> float:
-        """Mostly the filter's SOC, which sheds a wrong start sooner than the blend."""
+        """The SOC: mostly the filter's, which recovers sooner from a wrong start."""
         share = _BLEND_SHARE
         return (1 - share) * self.kalman.soc + share * self.blend.state.soc
 
     @property
     def soc_doubt(self) -> float:
-        """Its standard deviation."""
+        """The SOC's standard deviation."""
         capacity, soc = self.capacity, self.soc
         soh_doubt = capacity.doubt if capacity.confirmed else _UNMEASURED_SOH_DOUBT
         # What is wrong with capacity or curve shows least at the two ends.

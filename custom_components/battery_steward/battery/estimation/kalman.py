@@ -102,7 +102,7 @@ class KalmanFilter:
 
     @property
     def soc_doubt(self) -> float:
-        """Its standard deviation."""
+        """The SOC's standard deviation."""
         return self.belief.doubt(SOC)
 
     @property
@@ -112,7 +112,7 @@ class KalmanFilter:
 
     @property
     def recent_rate(self) -> float:
-        """The larger of the rates that the two RC pairs still feel."""
+        """The larger of the rates that the two RC pairs have followed."""
         return max(abs(self.belief.mean[FAST]), abs(self.belief.mean[SLOW]))
 
     def resume(self, soc: float, variance: float, rate: float) -> None:

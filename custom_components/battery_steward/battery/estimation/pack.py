@@ -1,4 +1,4 @@
-"""From a module's readings to those of its average cell."""
+"""The conversion of a module's readings to those of its average cell."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -56,7 +56,7 @@ def rated_capacity(
 
 @dataclass(slots=True)
 class CellCount:
-    """How many cells are in series: as told, or else as the voltages suggest."""
+    """The number of cells in series: as reported, or else as the voltages suggest."""
 
     mean: float = 0
     weight: float = 0

@@ -41,7 +41,7 @@ class Bins:
 
 @dataclass(slots=True)
 class Pairs:
-    """What a curve is learned from, and apart from that, what it is judged on."""
+    """The pairs that a curve is fitted to, and the held-out ones that score it."""
 
     filtered: Bins = field(default_factory=Bins)
     """By the filter's SOC."""

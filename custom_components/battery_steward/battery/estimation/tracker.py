@@ -31,7 +31,7 @@ _TRAVEL_BETWEEN_FITS = 600
 
 
 class Estimate(NamedTuple):
-    """What is shown of a module. An uncertainty is two standard deviations."""
+    """The figures shown for a module. An uncertainty is two standard deviations."""
 
     soc: float
     soc_uncertainty: float
@@ -51,7 +51,7 @@ class Estimate(NamedTuple):
 
 @dataclass(slots=True)
 class Tracker:
-    """A module's estimator, and what ties it to the module. This is what is stored."""
+    """A module's estimator, its size and its checks. This is the stored format."""
 
     count: CellCount = field(default_factory=CellCount)
     cells: int = 0

@@ -27,7 +27,10 @@ def temperature_factors(temperature: float) -> tuple[float, float]:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Tuning:
-    """Resistances are volts at 1C and 25 C, and SOC is in points."""
+    """A chemistry's settings. Resistances are volts at 1C and 25 C, and SOC is points.
+
+    Resistances and lag are only where the filter starts to learn from.
+    """
 
     name: str = ""
     nominal_voltage: float
@@ -118,21 +121,21 @@ _NMC = Tuning(
     settles_to=None,
     largest_headroom=18,
     fast_seconds=45,
-    fast_resistance=0.008,
-    slow_seconds=250,
-    slow_resistance=0.04,
+    fast_resistance=0.01,
+    slow_seconds=200,
+    slow_resistance=0.05,
     slow_resistance_doubt=0.01,
-    diffusion_lag=6,
-    hysteresis_travel=8,
+    diffusion_lag=3.5,
+    hysteresis_travel=4,
     resistance_drift=0.05,
-    curve_doubt_volts=0.006,
-    curve_doubt_points=1.5,
+    curve_doubt_volts=0.009,
+    curve_doubt_points=3.3,
     curve_doubt_travel=10,
     generic_curve_doubt=4.5,
     polarisation_doubt=0.1,
     diffusion_doubt=0.2,
     activity_doubt=0.003,
-    voltage_noise=0.025,
+    voltage_noise=0.035,
     step_noise=0.1,
     sampling_noise=0.5,
     slope_reach=1,
