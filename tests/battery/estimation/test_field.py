@@ -35,9 +35,9 @@ def test_healthy_modules_that_are_never_emptied_get_a_bound_and_no_false_notice(
 
 
 def test_a_module_that_holds_less_is_found_among_real_ones():
-    log = replace(pylontech("2021a", modules=(1, 3)), current_factors={"m3": 0.85})
+    log = replace(pylontech("2021a", modules=(1, 2)), current_factors={"m2": 0.85})
     outcome = replayed(shared_file("field"), log, days=(38, 60), every=3)
-    assert [f.module for _, f in outcome.notices if f.kind == "ageing_faster"] == ["m3"]
+    assert [f.module for _, f in outcome.notices if f.kind == "ageing_faster"] == ["m2"]
 
 
 def test_an_erratic_voltage_gives_no_soh_and_no_notice():

@@ -55,7 +55,7 @@ def _share_a_bus(rack, cycles):
 @pytest.mark.parametrize(("soh", "named"), [(80, True), (91, False)])
 def test_a_worn_module_is_found_in_a_bank_that_is_never_emptied(soh, named):
     rack = Rack({"soh": 95}, {"soh": soh}, {"soh": 96})
-    _share_a_bus(rack, 3)
+    _share_a_bus(rack, 5)
     assert rack.estimate.soh is None
     told = rack.findings
     assert [figures["module"] for figures in told.values()] == ["Module 2"] * named

@@ -161,7 +161,7 @@ class BankEstimator:
             if len(trackers) < 2:
                 tracker.standing.shortfall = None
             elif id(tracker.standing) not in judged:
-                tracker.standing.judge_by_share()
+                tracker.standing.judge_by_share(len(trackers))
 
 
 def _findings_of(

@@ -22,7 +22,7 @@ _SAME_PLACE = 3
 _STALE = 4
 _POINTS_FOR_DOUBT = 10
 """The points of span that are worth one more point of an anchor's doubt."""
-_ANCHOR_FADES_A_DAY = 0.1
+_ANCHOR_FADES_A_DAY = 0.02
 _SENSOR_GAIN_DOUBT = 0.01
 _TELLING_SWING, _SWING_FADES_A_DAY = 50, 3
 _SURPRISING = 3

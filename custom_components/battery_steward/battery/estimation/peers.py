@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import sqrt
 from statistics import median
 from typing import NamedTuple
 
@@ -10,8 +11,12 @@ _DEEP = 55
 # Higher up, on LFP's plateau, the current divides by resistance and not by capacity.
 _HIGHEST_SOC = 38
 _SAME_SOC = 6
-_FEWEST_DISCHARGES, _MEMORY = 3, 5
-_SHARE_BEHIND, _SHARE_CAUGHT_UP = 0.91, 0.95
+_FEWEST_DISCHARGES, _MEMORY = 3, 8
+# Healthy modules of one bank were seen 7 % under its median, and 10 % under its best.
+# So the fewer the modules, the further behind one must be.
+_SHARE_BEHIND, _SHARE_SPREAD, _SHARE_CAUGHT_UP = 0.94, 0.06, 0.95
+_SHARE_DOUBT = 0.04
+"""Of one discharge."""
 _POINTS_BEHIND, _POINTS_CAUGHT_UP = 7, 3
 
 
@@ -58,13 +63,15 @@ class Standing:
             self.share += (self.open_share - self.share) / min(self.discharges, _MEMORY)
             self.depth, self.open_depth = self.open_depth, 0
 
-    def judge_by_share(self) -> None:
-        """Decide by the discharges whether the module is behind."""
+    def judge_by_share(self, modules: int) -> None:
+        """Decide by the discharges whether it is behind, in a bank of this size."""
         if self.discharges < _FEWEST_DISCHARGES:
             return
+        doubt = _SHARE_DOUBT / sqrt(min(self.discharges, _MEMORY))
+        behind = _SHARE_BEHIND - _SHARE_SPREAD / modules
         if self.share > _SHARE_CAUGHT_UP:
             self.shortfall = None
-        elif self.share < _SHARE_BEHIND and not self.shortfall:
+        elif self.share + 2 * doubt < behind and not self.shortfall:
             self.shortfall = Shortfall(
                 round(self.share * self.depth), round(self.depth)
             )
