@@ -65,7 +65,6 @@ def logged(modules: list[list[Path]], ampere_hours: float, cells: int) -> Polls:
 def simulated(chemistry: Chemistry, days: int, step: int = 120) -> Polls:
     """Give the polls of four unequal modules in a house with sun and load."""
     bank = home_bank(4, seed=1, curve=LFP if chemistry is Chemistry.LFP else NMC)
-    names = "soc soh voltage current temperature"
     for now in range(0, days * DAY, step):
         bank.step(step)
         yield (
@@ -78,7 +77,11 @@ def simulated(chemistry: Chemistry, days: int, step: int = 120) -> Polls:
                     cell_count=module.cell_count,
                     cell_voltage_min=min(module.cell_voltages),
                     cell_voltage_max=max(module.cell_voltages),
-                    **{name: module.reading(name) for name in names.split()},
+                    soc=module.reading("soc"),
+                    soh=module.reading("soh"),
+                    voltage=module.reading("voltage"),
+                    current=module.reading("current"),
+                    temperature=module.reading("temperature"),
                 )
                 for number, module in enumerate(bank.modules, 1)
             ),
