@@ -116,8 +116,8 @@ class _DeclareOwnerValue(_TryAgain):
 
     async def mend(self, answers: Answers) -> None:
         runtime, limit, given = self.runtime, self.limit, answers.get("value", 0)
-        codes = {text: code for code, text in limit.options.items()}
-        value = float(codes.get(given, given))
+        codes = (code for code, text in limit.options.items() if text == given)
+        value: float = next(codes, given)
         if blocks_charging(limit, value) or not limit.minimum <= value <= limit.maximum:
             raise StewardError("usual_value_needed", high=limit.maximum)
         runtime.care.door.journal.records.declared[self.subject] = value

@@ -1,4 +1,4 @@
-"""One converter while we set its power: whether it listens, and what it delivers."""
+"""One converter whose power we set: whether it obeys, and what it delivers."""
 
 import math
 from contextlib import suppress
@@ -22,7 +22,7 @@ _ROUNDING_SHARE = 0.05
 
 
 class Absence(StrEnum):
-    """Why a module takes no part."""
+    """The reason why a module takes no part in balancing."""
 
     NO_SET_POINT = "no_set_point"
     OFFLINE = "offline"
@@ -34,7 +34,7 @@ class Absence(StrEnum):
 
 @dataclass(eq=False)
 class Converter:
-    """Remembers a module's commands and failures until it is handed back for good."""
+    """One module's commands and failures, from the first set point to the release."""
 
     door: GuardedWriter
     limit: Limit
@@ -81,22 +81,22 @@ class Converter:
         if self._absence is None:
             try:
                 if loss := await self._loss_of_control():
-                    self._sit_out(loss, now)
+                    self._leave_out(loss, now)
             except StewardError:
-                self._sit_out(Absence.WRITE_FAILED, now)
+                self._leave_out(Absence.WRITE_FAILED, now)
         absence = self._absence or (Absence.NO_SOC if soc is None else None)
         if absence:
             await self.restore(now)
         return absence
 
     async def command(self, power: float, now: float) -> StewardError | None:
-        """Set its power, or hand it back and give the reason."""
+        """Set its power, or restore it and give the reason."""
         changed = not self._commands or self._commands[-1][1] != power
         if changed or self.limit.lapses_after:
             try:
                 await self.door.write(self.limit, power, now)
             except StewardError as error:
-                self._sit_out(Absence.WRITE_FAILED, now)
+                self._leave_out(Absence.WRITE_FAILED, now)
                 await self.restore(now)
                 return error
         if changed:
@@ -104,7 +104,7 @@ class Converter:
         return None
 
     async def leave(self, now: float) -> None:
-        """Hand it back, unless somebody else has taken it since the last round."""
+        """Restore it, unless another has taken it over since the last round."""
         with suppress(StewardError):
             await self._loss_of_control()
         await self.restore(now)
@@ -115,8 +115,8 @@ class Converter:
         with suppress(StewardError):
             await self.door.restore(self.limit, now)
 
-    def _sit_out(self, absence: Absence, now: float) -> None:
-        """Stay away for longer each time, so as not to fight over it."""
+    def _leave_out(self, absence: Absence, now: float) -> None:
+        """Leave it out for longer each time, so as not to fight over it."""
         again = abs(now - self._failed_at) < self._pause + _LONGEST_PAUSE
         pause = min(2 * self._pause, _LONGEST_PAUSE) if again else 0
         self._pause = max(pause, _FIRST_PAUSE)

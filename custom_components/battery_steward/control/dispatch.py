@@ -1,4 +1,4 @@
-"""Carry out balancing targets on modules that have their own converter."""
+"""The writing of balancing targets to modules that have their own converter."""
 
 import asyncio
 import math
@@ -24,7 +24,7 @@ DEFAULT_RESPONSE_TIME = 20.0
 
 @dataclass(frozen=True, kw_only=True)
 class Split:
-    """What was asked of the modules."""
+    """The powers that were asked of the modules in one round."""
 
     balance: Balance
     """With the targets as they were written."""
@@ -41,7 +41,7 @@ class Split:
 
 @dataclass
 class Dispatch:
-    """Splits a total on every round, and lets the others make up for one that fails.
+    """The splitter of a total power, in which the others make up for one that fails.
 
     Set points are given by module name. The caller answers for a fresh bank.
     """
@@ -95,7 +95,7 @@ class Dispatch:
             left_out |= dict.fromkeys(failed, Absence.WRITE_FAILED)
 
     async def release(self, set_points: Sequence[Limit], now: float) -> None:
-        """Hand all modules back. What fails stays owed in the journal."""
+        """Restore all set points. What fails stays owed in the journal."""
         converters = [self._converter(limit) for limit in set_points]
         converters += [c for c in self._converters.values() if c not in converters]
         self._converters, self._previous = {}, None
@@ -111,7 +111,7 @@ class Dispatch:
     async def _absences(
         self, bank: Bank, converters: Mapping[str, Converter], now: float
     ) -> dict[str, Absence]:
-        """Find who cannot take part, and hand those back where they can be reached."""
+        """Find who cannot take part, and restore those where they can be reached."""
         # Its module is gone from the bank, so nobody watches what it does.
         for converter in self._converters.values():
             if converter not in converters.values():

@@ -265,10 +265,20 @@ class Restoration:
         is_gate = limit.kind is LimitKind.GATE
         if change.unseen:
             return (DAY if is_gate else HOUR) if limit.lag else LONGEST_LAG
-        if self._sent_limit or same(limit, change.sent, change.owner):
+        # A reading that ended the override without our write may have been false.
+        if limit.lag and any(_was_left(limit, each) for each in self.override.changes):
+            return DAY
+        if self._sent_limit or limit.lag:
             return max(limit.lag, SETTLING_SECONDS)
-        # The reading that ended the override without our write may have been false.
-        return DAY if is_gate or limit.lag else HOUR
+        return DAY if is_gate else HOUR
+
+
+def _was_left(limit: Limit, change: Change) -> bool:
+    """Say whether an entity that we changed was not seen to take our restore."""
+    is_ours_to_undo = change.owner not in (None, change.wanted)
+    return change.unseen or (
+        is_ours_to_undo and not same(limit, change.sent, change.owner)
+    )
 
 
 async def has_come_back(
@@ -278,8 +288,13 @@ async def has_come_back(
     await recent.refresh(limit, now)
     present = await read_all(steps_of(limit, 0))
     if recent.age(now) >= LONGEST_LAG:
-        # By now a mode with our value is more likely another system's doing.
-        present = [at if i == override.main else None for i, at in enumerate(present)]
+        # What we did restore has our value by now only through another's doing.
+        present = [
+            at
+            if (_was_left(limit, change) if limit.lag else change is override.limit)
+            else None
+            for change, at in zip(override.changes, present, strict=True)
+        ]
     if not shows_ours(limit, override, present):
         return False
     for change, actual in zip(override.changes, present, strict=True):

@@ -1,4 +1,4 @@
-"""Carry out a connection plan, one confirmed step at a time."""
+"""The execution of a connection plan, one confirmed step at a time."""
 
 import asyncio
 from collections.abc import Awaitable, Callable, Mapping
@@ -18,7 +18,7 @@ _SIGNS = {Pole.POSITIVE_BUS: "+", Pole.NEGATIVE_BUS: "-", Pole.NEXT_MODULE: "lin
 
 
 class StoppedError(StewardError):
-    """A plan was begun and not finished. Nothing is switched back."""
+    """A plan that was begun and not finished. Nothing is switched back."""
 
     def __init__(
         self, cause: StewardError, at: Step, done: list[Step], closed: frozenset[Switch]

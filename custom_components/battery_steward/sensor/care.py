@@ -1,4 +1,4 @@
-"""What care has decided and is doing."""
+"""The sensors of the recommended charge limit, the limit in force and the status."""
 
 from datetime import datetime
 from typing import Any

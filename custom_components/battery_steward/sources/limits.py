@@ -22,7 +22,7 @@ _POLLS_BETWEEN_SEARCHES = 360
 
 @dataclass
 class DeviceLimits:
-    """What one device offers. Asking costs requests, so the answer is kept."""
+    """The limits of one device. Asking costs requests, so the answer is kept."""
 
     device: Device
     address: Address

@@ -149,6 +149,15 @@ async def test_the_owners_change_of_mode_stands(home, solaredge, agreed):
     assert home.issues["overridden"].translation_placeholders["actual"] == "backup"
 
 
+async def test_a_mode_behind_a_long_false_reading_is_restored(solaredge, agreed):
+    await agreed.set("soc_ceiling", 60)
+    solaredge.control.change(lie="backup")
+    await agreed.poll(4, HOUR / 2)
+    solaredge.control.change(lie=None)
+    await agreed.poll()
+    assert solaredge.held() == solaredge.owners
+
+
 async def test_a_timed_limit_is_renewed_and_set_again(solaredge, agreed):
     await agreed.set("soc_ceiling", 60)
     await agreed.poll(11, 5 * MINUTE)

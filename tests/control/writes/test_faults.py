@@ -213,7 +213,7 @@ async def test_a_device_swapped_between_polls_is_not_written(shed, inverter):
 
 
 @pytest.mark.parametrize("during", ["saving", "writing"])
-async def test_an_order_that_is_cancelled_is_still_seen_through(
+async def test_a_command_that_is_cancelled_is_still_seen_through(
     hass, home, shed, inverter, disk, during
 ):
     steward, sim = await shed(VOLATILE)
@@ -221,13 +221,13 @@ async def test_an_order_that_is_cancelled_is_still_seen_through(
     sim.before_write = lambda _: on_disk.append(
         '"owner": 95' in json.dumps(home.storage)
     )
-    order = asyncio.create_task(steward.action("apply_storage_soc", target_soc=60))
+    command = asyncio.create_task(steward.action("apply_storage_soc", target_soc=60))
     if during == "saving":
-        disk.after_save = order.cancel
+        disk.after_save = command.cancel
     else:
-        sim.after_write = lambda _: order.cancel()
+        sim.after_write = lambda _: command.cancel()
     with pytest.raises(asyncio.CancelledError):
-        await order
+        await command
     await steward.poll(2)
     assert (inverter[LIMIT], steward["care_status"], on_disk) == (60, "holding", [True])
 
@@ -241,7 +241,7 @@ def _change_after_reads(inverter, value, reads):
     )
 
 
-async def test_a_change_just_before_an_order_is_the_one_to_restore(shed, inverter):
+async def test_a_change_just_before_a_command_is_the_one_to_restore(shed, inverter):
     steward, _ = await shed(SOC_LIMIT)
     await steward.set("soc_ceiling", 60)
     _change_after_reads(inverter, 85, reads=1)

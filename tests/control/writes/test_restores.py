@@ -42,7 +42,7 @@ async def test_an_ignored_restore_is_retried_ever_more_seldom(home, shed, invert
     assert (inverter[LIMIT], home.issues) == (95, {})
 
 
-async def test_the_owner_can_cancel_a_debt(home, steward, sim):
+async def test_the_owner_can_give_up_a_restore(home, steward, sim):
     await steward.set("soc_ceiling", 60)
     await sim.stop()
     await home.hass.config_entries.async_remove(steward.entry.entry_id)
@@ -53,7 +53,7 @@ async def test_the_owner_can_cancel_a_debt(home, steward, sim):
     assert (sim.bank.soc_limit, home.issues) == (60, {})
 
 
-async def test_a_debt_is_not_paid_through_a_changed_profile(home, shed, describe):
+async def test_a_restore_is_not_made_through_a_changed_profile(home, shed, describe):
     steward, sim = await shed(BEHIND_A_MODE)
     await steward.set("soc_ceiling", 60)
     describe(SOC_LIMIT)
@@ -64,7 +64,7 @@ async def test_a_debt_is_not_paid_through_a_changed_profile(home, shed, describe
     assert len(sim.writes) == 2
 
 
-async def test_a_lost_profile_keeps_the_debt(home, shed, describe, inverter):
+async def test_a_lost_profile_leaves_the_restore_owed(home, shed, describe, inverter):
     steward, _ = await shed(SOC_LIMIT)
     await steward.set("soc_ceiling", 60)
     describe().unlink()

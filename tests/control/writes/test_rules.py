@@ -119,7 +119,7 @@ async def test_a_change_that_no_poll_has_seen_stands_at_release(steward, sim):
     assert sim.bank.soc_limit == 85
 
 
-async def test_after_a_change_a_new_order_takes_it_for_the_owners(steward, sim):
+async def test_after_a_change_a_new_command_takes_it_for_the_owners(steward, sim):
     await steward.set("soc_ceiling", 60)
     sim.bank.soc_limit = 85
     await steward.set("soc_ceiling", 70)

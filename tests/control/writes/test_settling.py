@@ -43,7 +43,7 @@ async def test_a_zero_that_lasts_stands_but_is_not_saved_unasked(holding, invert
         await steward.set("soc_ceiling", 70)
 
 
-async def test_a_second_write_that_falls_back_keeps_the_debt(holding, inverter):
+async def test_a_second_write_that_falls_back_keeps_the_owners_value(holding, inverter):
     steward, sim = holding
     sim.faults.revert_writes_after = 10
     await steward.set("soc_ceiling", 70)
