@@ -237,6 +237,9 @@ class Ceiling:
         writer = self.door
         if (held := writer.held(limit)) and not insist:
             self._registers[limit.key] = await writer.watch(limit, now)
+            is_refused = writer.state_of(limit) is WriteState.REFUSED
+            if is_refused and (objection := writer.misses.objection(limit.key, now)):
+                raise objection
             if same(limit, held.limit.wanted, value) or writer.is_in_doubt(limit):
                 return
         try:

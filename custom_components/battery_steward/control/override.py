@@ -33,6 +33,8 @@ class Change:
     """The last value that an entity accepted from us."""
     unseen: bool = False
     """Whether the wanted value may have been sent, and has never shown."""
+    concluded: bool = False
+    """Whether its time to show has run out, or the restore has been sent."""
     found: float | None = None
     """Another's value that showed while ours was unseen."""
     deferred: bool = False

@@ -88,12 +88,15 @@ def is_ours(
     if override.owed and change.owner > high and same(limit, value, high):
         # A range that shrinks takes a partly restored value down with it.
         return True
+    # A device that clamps a value stops between it and the one before.
+    may_be_clamped = change.unseen and not change.concluded
+    if may_be_clamped and min(change.ours) < value < max(change.ours):
+        return True
     if limit.kind is LimitKind.GATE:
         # Until the earlier value is dropped, ours may have shown only as an echo.
         settling = change.unseen or len(change.ours) > 1
         return settling and 0 <= value <= _CLAMPED_GATE_SHARE * change.owner
-    near = abs(value - change.wanted) <= _ROUNDING_POINTS
-    return change.unseen and (near or min(change.ours) < value < max(change.ours))
+    return may_be_clamped and abs(value - change.wanted) <= _ROUNDING_POINTS
 
 
 def changed_by_others(

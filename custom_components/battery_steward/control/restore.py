@@ -207,7 +207,7 @@ class Restoration:
             return present
         self._sent_limit |= change is override.limit
         if limit.lag:
-            change.sent = goal
+            change.sent, change.concluded = goal, True
             self._waiting |= not same(limit, actual, goal)
         elif not same(limit, actual, goal):
             change.ours = [value for value in (present, actual) if value is not None]

@@ -71,6 +71,7 @@ class Sending:
         if finding is WriteFinding.CHANGED:
             raise end_override(self.limit, self.override, index, present)
         if finding in (WriteFinding.NOT_TAKEN, WriteFinding.FELL_BACK):
+            self.override.changes[index].concluded = True
             # What fell back is not tried again unasked: it may have been the owner.
             miss = Miss(
                 count=MOST_MISSES if finding is WriteFinding.FELL_BACK else 1,

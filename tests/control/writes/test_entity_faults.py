@@ -296,6 +296,27 @@ async def test_a_gate_that_is_clamped_behind_an_echo_is_still_opened(plant):
     assert gate.held == 2000
 
 
+@pytest.mark.parametrize("lands_after", [0, 45])
+async def test_a_gate_that_is_clamped_high_is_not_the_owners(plant, lands_after):
+    gate = await plant.add_gate(50, 60, unit="A", clamp=lambda x: max(x, 20))
+    gate.change(lands_after=lands_after, echoes=True)
+    steward = await plant.steward(gate)
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(5, MINUTE)
+    await _drain(plant, steward)
+    assert gate.sent == [0, 50]
+
+
+async def test_the_owners_change_after_a_refused_write_stands(limited):
+    steward, limit = limited
+    limit.lands_after = None
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(seconds=HOUR)
+    limit.change(held=80)
+    assert await statuses(steward, 4, MINUTE) == ["write_failed", "overridden"]
+    assert limit.sent == [60]
+
+
 @pytest.mark.parametrize("echoes", [False, True])
 async def test_a_dropped_restore_is_sent_again(home, plant, paused, echoes):
     steward, gate = paused

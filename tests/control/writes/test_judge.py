@@ -75,6 +75,13 @@ async def test_a_trickle_or_a_short_burst_is_no_fault(plant, paused, power):
     assert (gate.sent, steward["care_status"]) == ([0], "gate_closed")
 
 
+async def test_an_soc_that_creeps_for_hours_is_no_fault(plant, paused):
+    steward, gate = paused
+    plant.allows, plant.demand = lambda demand: max(demand, -55), -2000
+    await steward.poll(16, HOUR / 2)
+    assert (plant.soc > 65, gate.sent) == (True, [0])
+
+
 async def test_a_discharge_limit_is_found_at_night(home, plant):
     gate, plant.demand = await _discharge_limit(plant), 600
     steward = await plant.steward(gate)
