@@ -71,7 +71,7 @@ class Estimator:
     """Seconds since it last charged."""
     since_full: Leg | None = None
     voltage_soc: float = 100
-    """What the last voltage alone suggests, by the built-in or imported curve."""
+    """What the last voltage suggests by the given curve, hysteresis aside."""
 
     @classmethod
     def starting(
@@ -241,7 +241,8 @@ class Estimator:
             seen = kalman.unloaded(sample.voltage, load, curve, tuning)
             self._blend(cell, seen, sample, seconds, change, variance)
             self._anchor(anchor_of(cell, sample, seen, load, kalman.activity))
-            self.voltage_soc = cell.curve.soc_at(seen.ocv) + seen.lag
+            # The learned hysteresis would hide some of a module's lost capacity.
+            self.voltage_soc = cell.curve.soc_at(seen.ocv + seen.hysteresis)
             least = self.uncharged_for >= _RELAXED and least_soc_of(cell, sample)
             if least and least.soc > kalman.soc + least.doubt:
                 self._overrule(least)

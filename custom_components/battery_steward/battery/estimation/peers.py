@@ -9,7 +9,7 @@ from typing import NamedTuple
 _DEEP = 55
 """The points of charge below full from which modules are compared."""
 # Higher up, on LFP's plateau, the current divides by resistance and not by capacity.
-_HIGHEST_SOC = 38
+_HIGHEST_SOC = 29
 _SAME_SOC = 6
 _FEWEST_DISCHARGES, _MEMORY = 3, 8
 # Healthy modules of one bank were seen 7 % under its median, and 10 % under its best.
