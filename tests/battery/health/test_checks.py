@@ -41,6 +41,8 @@ def of_first(expected):
         (LFP, 3.3, 2.9, 50, 0, "cell_low act"),
         (LFP, 3.354, 2.954, 97, -1, "cell_low act"),
         (LFP, 3.2, 2.8, 50, 90, "cell_low act"),
+        (LFP, 3.16, 2.76, 40, 50, "cell_low act"),  # cold cells sag further
+        (LFP, 3.354, 3.754, 97, -1, "cell_high watch"),
         (LFP, 3.3, 2.9, 0, 0, "cell_low act"),  # the low cell has reset the SOC
         (LFP, 3.3, 3.18, 50, 0, "cell_low watch"),
         (LFP, 3.29, 3.55, 40, 0, "cell_high act"),
@@ -195,6 +197,14 @@ def test_capacity_counts_only_beyond_its_uncertainty(known, expected):
     evidence = CapacityEvidence(**{"claimed_soh": 99} | known)
     found = CheckUp().watch(bank_of({}, rated_energy=10), capacity=evidence)
     assert [kind for kind, _, _ in found] == ([expected] if expected else [])
+
+
+@pytest.mark.parametrize(("count", "verdict"), [(3, None), (6, "good")])
+def test_without_a_rating_the_capacity_is_judged_by_its_past(count, verdict):
+    check, past = CheckUp(), months(*[5] * count)
+    evidence = CapacityEvidence(measured=past[-1], months=past)
+    check.watch(bank_of({}), capacity=evidence)
+    assert check.monitor.verdict == verdict
 
 
 @pytest.mark.parametrize(("days", "verdict"), [(71, None), (90, "watch")])

@@ -16,6 +16,7 @@ _LEAST_POINTS_UNDER_CLAIM = 3
 # Conversion losses and the maker's own reserves are part of the rated energy.
 _DELIVERED_SHARE = 0.85
 _MONTHS_COMPARED = 3
+_LEAST_MONTHS = 4
 _ORDINARY_FADE_A_MONTH = 0.04 / 12
 # A cold battery delivers less, so other seasons than the same compare loosely.
 _SEASONAL_SHARE = 0.05
@@ -46,10 +47,11 @@ def check_capacity(bank: Bank, known: CapacityEvidence, seen: Observations) -> N
         )
     _check_estimates(bank, known, seen)
     if known.measured and bank.rated_energy:
-        if known.measured.certain:
-            seen.checked.add(Check.CAPACITY)
         _check_claim(bank.rated_energy, known.measured, known.claimed_soh, seen)
-    _check_trend(known.months, seen)
+    if has_past := len(known.months) >= _LEAST_MONTHS:
+        _check_trend(known.months, seen)
+    if known.measured and known.measured.certain and (bank.rated_energy or has_past):
+        seen.checked.add(Check.CAPACITY)
 
 
 def _check_estimates(bank: Bank, known: CapacityEvidence, seen: Observations) -> None:
@@ -97,8 +99,6 @@ def _ordinal(month: MonthlyCapacity) -> int:
 def _check_trend(months: Sequence[MonthlyCapacity], seen: Observations) -> None:
     """Compare the last months with the same a year before, or else with the first."""
     count = min(_MONTHS_COMPARED, len(months) // 2)
-    if count < 2:
-        return
     recent = months[-count:]
     a_year_before = {_ordinal(month) - 12 for month in recent}
     earlier, allowed = [m for m in months if _ordinal(m) in a_year_before], 0.0

@@ -24,6 +24,7 @@ _WATCH_SECONDS = 300
 # What 1 C does to a cell's voltage, and at most to the gap between sound cells.
 _VOLTS_PER_C = 0.1
 _LOW_SOC = 15
+_MIDDLE_SOC = 30
 _HIGH_SOC = 85
 
 
@@ -39,6 +40,8 @@ class _Curve:
     middle: float
     steep_above: float
     """Over this, the fullest cell runs ahead of the others."""
+    limit: float
+    """The most that makers allow, with a margin. A full cell soon sinks under it."""
     harmful_above: float
 
 
@@ -48,6 +51,7 @@ _LFP = _Curve(
     maybe_steep_below=3.28,
     middle=3.3,
     steep_above=3.335,
+    limit=3.7,
     harmful_above=3.85,
 )
 _SLOPED = _Curve(
@@ -56,6 +60,7 @@ _SLOPED = _Curve(
     maybe_steep_below=3.6,
     middle=3.9,
     steep_above=math.inf,
+    limit=4.25,
     harmful_above=4.35,
 )
 _HIGHEST_TYPICAL_LFP = 3.68
@@ -120,7 +125,10 @@ def _check_part(
     load, soc = c_rate(part, bank), soc_of(part, bank)
     resting, allowance = typical + _VOLTS_PER_C * load, _VOLTS_PER_C * abs(load)
     low_soc = soc is None or soc <= max(_LOW_SOC, bank.cutoff_soc or 0)
-    near_empty = resting < (curve.maybe_steep_below if low_soc else curve.steep_below)
+    # Cold or worn cells sag twice as far, so a load must not make half full look empty.
+    sag = _VOLTS_PER_C * max(load, 0) if (soc or 0) >= _MIDDLE_SOC else 0
+    steep_below = curve.maybe_steep_below if low_soc else curve.steep_below
+    near_empty = resting + sag < steep_below
     near_full = resting >= curve.steep_above or (
         curve is _LFP and (soc or 0) >= _HIGH_SOC
     )
@@ -138,10 +146,10 @@ def _check_part(
     ):
         if not harmful and gap < _WATCH_GAP + allowance:
             continue
-        if ordinary and not harmful:
+        if ordinary and not harmful and volts <= curve.limit:
             seen.undecided.add((kind, name))
             continue
-        grave = harmful or gap >= _ACT_GAP + allowance
+        grave = harmful or (not ordinary and gap >= _ACT_GAP + allowance)
         evidence = {"cell_mv": round(1000 * volts), "usual_mv": round(1000 * typical)}
         if cells := part.cell_voltages:
             extreme = min(cells) if kind is FindingKind.CELL_LOW else max(cells)
