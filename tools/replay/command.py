@@ -112,7 +112,9 @@ def _check_voltage(
         likely = max(round(usual / cell.curve.voltage_at(50)), 1)
         hint = "" if likely == cells else f", or try --cells {likely}"
         why = ": more charge flowed than such cells have room for" if mismatch else ""
-        flags = "--chemistry and --capacity-ah" if mismatch else "--chemistry"
+        flags = "--chemistry"
+        if mismatch:
+            flags += ", --capacity-ah and the current's sign (--discharge-positive)"
         raise LogError(
             f"{usual / cells:.2f} V a cell does not fit{why}. Check {flags}{hint}."
         )

@@ -44,6 +44,16 @@ def test_each_row_gets_its_estimates(replay):
         assert float(rows[-1][column]) == pytest.approx(soc, abs=4)
 
 
+def test_a_current_with_the_other_sign_names_its_flag(replay):
+    lines = ["time_s,current_a,voltage_v"]
+    lines += [f"{60 * n},20,{52.4 - n / 500}" for n in range(150)]
+    flags = ["--chemistry", "lfp", "--cells", "16", "--initial-soc", "80"]
+    status, _, complaint = replay(lines, *flags)
+    assert status == 1
+    assert "--discharge-positive" in complaint
+    assert replay(lines, *flags, "--discharge-positive")[0] == 0
+
+
 def test_packing_the_other_sign_and_the_reference_change_nothing(replay):
     expected = replay(logged()[0])
     assert replay(logged()[0], pack=gzip.compress) == expected
