@@ -21,6 +21,7 @@ from custom_components.battery_steward.battery.history import Prices
 from custom_components.battery_steward.battery.units import HOUR
 from custom_components.battery_steward.sources import statistics
 from custom_components.battery_steward.storage.coding import from_dict, to_dict
+from tests.flows.registries import add_found
 from tools.hass.history import energy_sources, statistics_of
 from tools.history import home_polls, hours_of
 
@@ -120,6 +121,23 @@ async def test_a_bank_of_sensors_knows_its_home_on_day_one(past, home):
             [getattr(h, name) for h in hs[1:]] for hs in (history.hours, hours)
         )
         assert read == pytest.approx(true, abs=1e-6)
+
+
+async def test_a_small_battery_that_is_found_is_not_judged_by_a_guessed_size(
+    past, home
+):
+    past.register("inverter")
+    await past.record(past.hours(5, days=12), only=("soc", "charged", "discharged"))
+    await past.prefer(energy_sources("inverter")[0])
+    past.show(50)
+    steward = await add_found(home)
+    await _read(steward, 20)
+    await steward.poll(6)
+
+    report = await steward.action("get_report")
+    assert (report["findings"], report["rated_energy"]) == ([], None)
+    assert steward["measured_capacity"] == pytest.approx(5, rel=0.02)
+    assert steward.attributes("required_energy")["source"] == "history"
 
 
 @pytest.mark.parametrize("sign", [1, -1])

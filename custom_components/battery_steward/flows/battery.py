@@ -9,6 +9,7 @@ from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
 from homeassistant.core import HomeAssistant
 
 from ..battery.chemistry import Chemistry, suggest_chemistry
+from ..battery.measured_capacity import Capacity
 from ..battery.plausible import plausible
 from ..battery.snapshot import Bank
 from ..devices.device import Nameplate
@@ -50,24 +51,37 @@ def _chemistry(bank: Bank) -> Chemistry:
     return suggest_chemistry(median(known) if known else None, bank.soc)
 
 
-def _likely_size(bank: Bank | None) -> float:
-    """Suggest the kWh from the ampere-hours, or else the size of a usual battery."""
+def _likely_size(bank: Bank | None) -> float | None:
+    """Suggest the kWh from the ampere-hours."""
     size = None
     if bank and bank.rated_capacity and bank.voltage and bank.cell_side_voltage:
         size = round(bank.rated_capacity * bank.voltage / 1000, 1)
-    return plausible("rated_energy", size) or _USUAL_RATED_ENERGY
+    return plausible("rated_energy", size)
 
 
-def nameplate_fields(name: str, bank: Bank | None, size: float | None = None) -> Fields:
-    """Ask for a name, the chemistry and, unless the battery reports it, its size."""
+def nameplate_fields(
+    name: str,
+    bank: Bank | None,
+    size: float | None = None,
+    measured: Capacity | None = None,
+) -> Fields:
+    """Ask for a name, the chemistry and, unless the battery reports it, its size.
+
+    The check-up judges by the size, so none is guessed where `measured` can stand in.
+    """
     chemistry = _chemistry(bank) if bank else Chemistry.LFP
     fields: Fields = {
         vol.Required("name", default=name): TEXT,
         vol.Required("chemistry", default=chemistry.value): CHEMISTRY,
     }
     if bank is None or bank.rated_energy is None:
-        default = max(size or _likely_size(bank), RATED_ENERGY.config["min"])
-        fields[vol.Required("rated_energy", default=default)] = RATED_ENERGY
+        size = size or _likely_size(bank)
+        if size is None and measured and measured.certain:
+            fields[vol.Optional("rated_energy")] = RATED_ENERGY
+        else:
+            size = size or (round(measured.kwh, 1) if measured else _USUAL_RATED_ENERGY)
+            default = max(size, RATED_ENERGY.config["min"])
+            fields[vol.Required("rated_energy", default=default)] = RATED_ENERGY
     return fields
 
 

@@ -16,6 +16,7 @@ from ..const import DOMAIN, LOGGER
 from ..devices.limit import LimitKind
 from ..errors import StewardError
 from ..helpers import async_load_texts, plain, sentence
+from ..sources.battery_records import async_recorded_capacity
 from ..sources.recognition.batteries import KnownBattery, device_of
 from ..sources.recognition.candidates import async_candidates, entry_of
 from ..sources.recognition.sign import async_with_sign
@@ -166,7 +167,10 @@ class FoundSteps(ConfigFlow):
             bank = await async_snapshot(self.hass, battery.sensors)
             disabled = disabled_entities(self.hass, battery)
             has_gate = battery.gate is not None
-        fields = nameplate_fields(self._name, bank, battery.capacity)
+        measured = None
+        if not (device or battery.capacity or (bank and bank.rated_energy)):
+            measured = await async_recorded_capacity(self.hass, battery.sensors)
+        fields = nameplate_fields(self._name, bank, battery.capacity, measured)
         if disabled:
             fields[vol.Required("enable_entities", default=True)] = SWITCH
         if has_gate:
