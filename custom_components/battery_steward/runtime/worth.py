@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.ageing_fits import JUDGES, built_in_fit
 from ..battery.history import Hour, Prices
-from ..battery.outlook import Outlook, midnight, whole_days
+from ..battery.outlook import Flow, Outlook, midnight, whole_days
 from ..battery.units import DAY, HOUR, rounded
 from ..control.care_state import CareMode, InputSource
 from ..control.planner import CeilingPlanner
@@ -24,6 +24,7 @@ _MODES = {
     Policy.DAILY: CareMode.DAILY,
     Policy.DAILY_LATE: CareMode.DAILY,
 }
+_FULL_SOC = 98
 _LEAST_DAYS = 7
 _DAYS_OF_A_YEAR = 300
 _MONTHS_OF_A_SEASON = 5
@@ -78,7 +79,15 @@ def _replay_year(hours: Sequence[Hour], case: Case, utc_offset: float) -> _Repla
     first = end - 365 * 24
     year = hours[bisect_left(hours, float(first * HOUR), key=lambda hour: hour.start) :]
     record = Outlook.of(year, case.capacity, utc_offset)
-    days = whole_days(record.flows, range(first, end, 24))
+    by_hour = dict(record.flows)
+    if record.battery_only:
+        # A full battery hides the sun's surplus. Without it, the replayed one sinks.
+        by_hour |= {
+            int(hour.start // HOUR): Flow(0, record.charge_power or 0)
+            for hour in year
+            if (hour.soc_min or hour.soc or 0) >= _FULL_SOC
+        }
+    days = whole_days(by_hour, range(first, end, 24))
     if len(days) < _LEAST_DAYS:
         return _Replayed(days=len(days), caveats=["no_history"])
     flows = [flow for day in days.values() for flow in day]
