@@ -144,9 +144,9 @@ async def test_a_low_cell_keeps_its_number(key, table, first, millivolts):
     assert list(bank.modules[0].cell_voltages) == [mv / 1000 for mv in cells]
 
 
-async def test_a_row_with_a_gap_gives_no_numbered_cells():
+async def test_a_row_with_a_gap_gives_no_lowest_cell():
     bank = await read("pace", changed("pace", 1, {1: 4954, 20: 0}))
-    shows(bank.modules[0], cell_count=15, cell_voltage_max=3.34)
+    shows(bank.modules[0], cell_count=15, cell_voltage_max=3.34, cell_voltage_min=None)
     assert bank.modules[0].cell_voltages == ()
 
 

@@ -199,7 +199,9 @@ def _from_cells(row: list[Any]) -> Values:
     # A slot without a cell reads 0. One that was not read leaves the count open.
     if len(cells) + row.count(0) == len(row):
         values |= {"cell_count": len(cells), "cell_voltage_sum": sum(cells)}
-        # After a gap, a cell's place in the list would not be its number.
         if cells == row[: len(cells)]:
             values["cell_voltages"] = cells
+        else:
+            # A gap is an unused input or a dead cell, so the lowest cell is not known.
+            del values["cell_voltage_min"]
     return values
