@@ -60,10 +60,6 @@ class Plant(Simulator, ABC):
             for key in ENERGIES:
                 self._count(key, getattr(bank, key) - before[key])
 
-    def just_told(self, key: str) -> float:
-        """Give the kWh of `flowed` that a poll which is ending cannot have seen."""
-        return 0
-
     def _count(self, key: str, energy: float) -> None:
         self.flowed[key] += energy
 

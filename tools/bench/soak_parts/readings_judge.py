@@ -13,6 +13,7 @@ from .record import Record, Rule
 _NEW_METER = 0.9
 _COARSEST_COUNTER = 0.11
 _POLLS_BRIDGED = 3
+_SECONDS_OF_A_POLL = 5
 _STEPS_TO_CATCH_UP = 4
 # A register that failed is asked again only after so many polls.
 _STEPS_TO_RECOVER = 64
@@ -28,6 +29,8 @@ class Statistic:
     last: float | None = None
     due: float = 0
     """What has flowed and is not in the sum yet."""
+    written_off: float = 0
+    """What was due at the last state, and was taken as missed for good."""
     flowed: float = 0
     judged_at: float = 0
 
@@ -77,6 +80,10 @@ class ReadingsJudge:
                     self._judge(key, statistic)
 
     def _judge(self, key: str, statistic: Statistic) -> None:
+        # One poll can show its energy in two states, before and after it is saved.
+        if self._host.loop.time() - statistic.judged_at < _SECONDS_OF_A_POLL:
+            statistic.due += statistic.written_off
+        statistic.written_off = 0
         false = -statistic.due > self._allowance(statistic.judged_at)
         statistic.judged_at = self._host.loop.time()
         if false:
@@ -84,7 +91,7 @@ class ReadingsJudge:
             self._record.violation(Rule.ENERGY, self._plant.name, what)
         # Energy that was missed for good must not excuse false energy later.
         if false or self._has_been_calm(_STEPS_TO_CATCH_UP):
-            statistic.due = min(max(statistic.due, 0), self._plant.just_told(key))
+            statistic.written_off, statistic.due = max(statistic.due, 0), 0
         elif not self._plant.has_counters:
             statistic.due = max(statistic.due, 0)
 

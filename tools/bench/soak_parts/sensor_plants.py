@@ -15,7 +15,6 @@ from .wirings import WIRINGS
 
 _SENSORS = {"soc": "%", "power": "W"} | dict.fromkeys(ENERGIES, "kWh")
 _VOLTS = 52
-_LONGEST_POLL = 30
 # A gate that lets less through counts as closed: 2 A at the bank's voltage.
 CLOSED_WATTS = 110
 
@@ -37,8 +36,6 @@ class SensorPlant(Plant):
         self.options = {"limit_source": "number", **options}
         self._interval = interval
         self._unpublished = dict(self.flowed)
-        self._published = 0.0, self.flowed
-        """When the sensors last changed, and what had flowed until the time before."""
         self._apply_controls()
 
     @override
@@ -59,7 +56,6 @@ class SensorPlant(Plant):
 
     def _publish_sensors(self) -> None:
         self.catch_up()
-        self._published = self._host.loop.time(), self.flowed
         self.flowed = dict(self._unpublished)
         for key, unit in _SENSORS.items():
             value = self.bank.reading(key)
@@ -88,12 +84,6 @@ class SensorPlant(Plant):
             control.deliver(self._host.loop.time())
         self._apply_controls()
         super().catch_up()
-
-    @override
-    def just_told(self, key: str) -> float:
-        at, before = self._published
-        is_recent = self._host.loop.time() - at < _LONGEST_POLL
-        return self.flowed[key] - before[key] if is_recent else 0
 
     @override
     def _count(self, key: str, energy: float) -> None:
