@@ -16,6 +16,7 @@ from custom_components.battery_steward.diagnostics import (
 from tools.simulator import capture_units
 
 FOR_EVERYONE = {
+    "get_report",
     "compute_storage_soc",
     "compute_balancing_targets",
     "check_parallel_connection",

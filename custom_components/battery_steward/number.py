@@ -85,7 +85,10 @@ class SocCeiling(CareEntity, NumberEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        return self.runtime.care.held.actual
+        care = self.runtime.care
+        # A held ceiling is a whole number, and automations compare with "60".
+        ceiling, actual = care.planner.ceiling, care.held.actual
+        return ceiling if ceiling == actual else actual
 
     @property
     @override

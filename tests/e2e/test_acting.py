@@ -26,13 +26,17 @@ async def test_units_are_handed_back_on_a_lapse_a_stop_and_after_a_kill(
         Simulator(profile_units("marstek", banks[0])) as first,
         Simulator(profile_units("marstek", banks[1])) as second,
     ):
-        entry_id = await owner.add_bank(first.port)
+        entry_id = await owner.add_bank(first.port, profile="marstek")
         await owner.set_options(
-            entry_id, "add_address", host=second.host, port=second.port
+            entry_id,
+            "add_address",
+            host=second.host,
+            port=second.port,
+            profile="marstek",
         )
         await owner.set_options(entry_id, "balancing", balancing_enabled=True)
 
-        await apply(10)
+        await apply(5)
         await eventually(handed_back, "the lease to lapse")
 
         await apply(600)

@@ -14,6 +14,7 @@ async def test_storage_mode_follows_the_table_and_makes_a_full_charge(
 ):
     simulator = await serve(bank := still_bank(limit=95))
     entry_id = await owner.add_bank(simulator.port)
+    await owner.set_options(entry_id, "connection", poll_interval=1)
     entities = await owner.entity_ids(entry_id)
 
     async def limit_becomes(soc):

@@ -40,6 +40,10 @@ async def test_it_comes_and_goes_with_the_batteries_and_needs_no_reload(
     await panel.get_by_role("button", name="Storage").click()
     await limit_becomes(simulator, target)
 
+    # Home Assistant's frontend throws if the custom panel on screen is removed.
+    await page.go_back()
+    await page.go_back()
+    await expect(panel).to_have_count(0)
     for entry_id in (first, second):
         await owner.request("DELETE", f"/api/config/config_entries/entry/{entry_id}")
     await expect(sidebar.get_by_text("Battery Steward")).to_have_count(0)

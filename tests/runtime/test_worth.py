@@ -109,6 +109,12 @@ async def test_a_battery_alone_in_the_dashboard_is_judged_by_its_own_flows(lived
     assert assumed(report) == {"import_price", "export_price", "replacement_price"}
 
 
+async def test_a_battery_alone_that_is_mostly_full_gains_from_a_limit(lived):
+    steward = await lived(5, days=30, sources=1)
+    report = await steward.action("get_report")
+    assert report["care"]["fixed_80"]["gain"] > 1
+
+
 async def test_a_few_days_tell_nothing(lived):
     steward = await lived(8, days=4)
     report = await steward.action("get_report")

@@ -7,12 +7,11 @@ import pytest
 from homeassistant.components.modbus import async_get_temporary_unit
 from modbus_connection import ModbusTcpParams
 
-from tests.devices.conftest import loop_time
 from tests.devices.maps import SAMPLES
 from tests.devices.rig import own_profile, plain_unit, rig
 from tools.simulator import Simulator
 
-pytestmark = pytest.mark.usefixtures(loop_time.__name__)
+pytestmark = pytest.mark.usefixtures("loop_time")
 
 THEIR_UNIT = 77
 

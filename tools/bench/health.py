@@ -12,6 +12,9 @@ from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.bank import BankEstimator
 from custom_components.battery_steward.battery.estimation.estimator import Cell
 from custom_components.battery_steward.battery.health.capacity import CapacityEvidence
+from custom_components.battery_steward.battery.health.full_charge import (
+    FullChargeRecord,
+)
 from custom_components.battery_steward.battery.health.monitor import (
     HealthContext,
     HealthMonitor,
@@ -24,9 +27,9 @@ from tools.simulator import LFP, NMC, home_bank
 
 type Polls = Iterator[tuple[float, Bank]]
 
-_FULL_SOC = 98
 # The logs do not give the BMS's SOH. A claim of 100 is the easiest to fall short of.
 _CLAIMED_SOH = 100
+_CUTOFF_SOC = 5
 
 
 def _bank(modules: Iterable[Module]) -> Bank:
@@ -62,7 +65,7 @@ def logged(modules: list[list[Path]], ampere_hours: float, cells: int) -> Polls:
         )
 
 
-def simulated(chemistry: Chemistry, days: int, step: int = 120) -> Polls:
+def simulated(chemistry: Chemistry, days: int, step: int = 300) -> Polls:
     """Give the polls of four unequal modules in a house with sun and load."""
     bank = home_bank(4, seed=1, curve=LFP if chemistry is Chemistry.LFP else NMC)
     for now in range(0, days * DAY, step):
@@ -95,14 +98,14 @@ def alarms(
     monitor, shares = HealthMonitor(chemistry), ShareWatch()
     estimator = BankEstimator(Cell.of(chemistry), {})
     off_bus, standing, raised = frozenset[str](), set[str](), Counter[str]()
-    count, last_full = 0, None
+    count, full_charges = 0, FullChargeRecord()
     for now, bank in polls:
         count += 1
         estimator.update(bank, now, None)
         off_bus = isolated(bank, off_bus)
         shares.update(bank, off_bus, now)
-        if last_full is None or (bank.soc or 0) >= _FULL_SOC:
-            last_full = now
+        if bank.soc is not None:
+            full_charges.observe(now, bank.soc, _CUTOFF_SOC)
         found = estimator.findings(bank)
         capacity = CapacityEvidence(
             claimed_soh=bank.soh,
@@ -113,7 +116,7 @@ def alarms(
             isolated=off_bus,
             low_shares=shares.shirking,
             capacity=capacity,
-            last_full=last_full,
+            full_charges=full_charges,
         )
         monitor.update(bank, now, context)
         present = {f"{x.kind} ({x.module or 'bank'})" for x in monitor.findings}

@@ -1,12 +1,13 @@
 """The check-up of a loaded bank, fed from its polls, estimates and history."""
 
+import math
 from dataclasses import replace
 
 from ..battery.chemistry import Chemistry
 from ..battery.health.capacity import CapacityEvidence
+from ..battery.health.full_charge import FullChargeRecord
 from ..battery.health.monitor import HealthContext, HealthMonitor
-from ..battery.history import Hour
-from ..battery.totals import over_known
+from ..battery.snapshot import Bank
 from ..control.care_state import CareMode, CareState
 from .estimation import Estimation
 from .history import History
@@ -14,8 +15,8 @@ from .poll import Poll
 
 # Often enough for a grave finding to show within two minutes.
 _SECONDS_BETWEEN_CHECKS = 15
-# Many a BMS stops a point or two short of 100.
-_FULL_SOC = 98
+# The hours that can bear on a long time with no full charge.
+_HOURS_LOOKED_BACK = 210 * 24
 
 
 class Health(HealthMonitor):
@@ -33,9 +34,8 @@ class Health(HealthMonitor):
         self.rated_energy: float | None = None
         """The kWh that the capacity was last compared with."""
         self._checked_at = 0.0
-        self._hours: tuple[Hour, ...] = ()
-        self._first_hour: float | None = None
-        self._last_full: float | None = None
+        self._read_back_to = math.inf
+        self._full_charges = FullChargeRecord()
 
     def take_poll(self, poll: Poll, now: float) -> None:
         """Run the checks, if they are due."""
@@ -60,25 +60,22 @@ class Health(HealthMonitor):
             capacity=capacity,
         )
         if self._care.mode is not CareMode.STORAGE and bank.soc is not None:
-            context = self._with_full_charges(context, bank.soc, now)
+            self._follow_full_charges(bank, bank.soc, now)
+            context = replace(context, full_charges=self._full_charges)
         self.update(bank, now, context)
 
-    def _with_full_charges(
-        self, context: HealthContext, soc: float, now: float
-    ) -> HealthContext:
-        charge = self._care.full_charge
-        if self._history.hours is not self._hours:
-            self._hours = hours = self._history.hours
-            full = (
-                h for h in reversed(hours) if (h.soc_max or h.soc or 0) >= _FULL_SOC
-            )
-            recorded = next((hour.start for hour in full), None)
-            self._last_full = over_known(max, (self._last_full, recorded))
-            self._first_hour = next((h.start for h in hours if h.soc is not None), None)
-        if soc >= _FULL_SOC or charge.full_since is not None:
-            self._last_full = now
-        return replace(
-            context,
-            last_full=over_known(max, (self._last_full, charge.last_at)),
-            watched_since=over_known(min, (self._first_hour, charge.watched_since)),
-        )
+    def _follow_full_charges(self, bank: Bank, soc: float, now: float) -> None:
+        record, charge = self._full_charges, self._care.full_charge
+        bottom = max(bank.cutoff_soc or 0, bank.reserve_soc or 0)
+        hours = self._history.hours
+        # Later hours were seen in polls, so only a longer past is worth reading.
+        if hours and hours[0].start < self._read_back_to:
+            self._read_back_to, past = hours[0].start, FullChargeRecord()
+            for hour in hours[-_HOURS_LOOKED_BACK:]:
+                if (level := hour.soc_max or hour.soc) is not None:
+                    past.observe(hour.start, level, bottom)
+            record.include(past)
+        # The planner's record outlasts a restart, and knows a full cell's voltage.
+        last_full = now if charge.full_since is not None else charge.last_at
+        record.include(FullChargeRecord(charge.watched_since, last_full))
+        record.observe(now, soc, bottom)

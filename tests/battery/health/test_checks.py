@@ -5,6 +5,9 @@ import pytest
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.tracker import Estimate
 from custom_components.battery_steward.battery.health.capacity import CapacityEvidence
+from custom_components.battery_steward.battery.health.full_charge import (
+    FullChargeRecord,
+)
 from custom_components.battery_steward.battery.measured_capacity import (
     Capacity,
     MonthlyCapacity,
@@ -207,8 +210,19 @@ def test_without_a_rating_the_capacity_is_judged_by_its_past(count, verdict):
     assert check.monitor.verdict == verdict
 
 
-@pytest.mark.parametrize(("days", "verdict"), [(71, None), (90, "watch")])
-def test_a_dull_season_is_no_finding_but_a_longer_wait_is(days, verdict):
+@pytest.mark.parametrize(
+    ("socs_of_a_day", "days", "verdict"),
+    [
+        ((20, 50, 80, 50), 50, None),
+        ((20, 50, 80, 50), 70, "watch"),
+        ((5, 5, 30, 10), 150, None),
+        ((5, 5, 30, 10), 210, "watch"),
+    ],
+)
+def test_a_dull_season_excuses_a_missing_full_charge(socs_of_a_day, days, verdict):
+    record = FullChargeRecord(last_full=-days * DAY)
+    for quarter in range(-4 * days, 0):
+        record.observe(quarter * DAY / 4, socs_of_a_day[quarter % 4], bottom=5)
     check = CheckUp()
-    check.watch(bank_of({"soc": 50}), last_full=-days * DAY)
+    check.watch(bank_of({"soc": 50}), full_charges=record)
     assert check.monitor.verdict == verdict

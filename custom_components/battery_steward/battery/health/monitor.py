@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 
 from ..chemistry import Chemistry
 from ..snapshot import Bank
-from ..units import DAY
 from .alarms import check_alarms
 from .capacity import CapacityEvidence, check_capacity
 from .cells import check_cells
@@ -13,16 +12,14 @@ from .findings import (
     GRAVE_SECONDS,
     Check,
     FindingKey,
-    FindingKind,
     HealthFinding,
     Observations,
     Verdict,
 )
+from .full_charge import FullChargeRecord, check_full_charge
 from .modules import check_modules
 from .temperature import check_temperature
 
-# A winter alone keeps a sound battery from being full for two months.
-_DAYS_WITHOUT_FULL_CHARGE = 75
 # Without one of these, nothing has looked inside the battery.
 _NEEDED_FOR_GOOD = {Check.CELLS, Check.ALARMS, Check.CAPACITY}
 _LONGEST_FIRST_WAIT = 300
@@ -36,25 +33,7 @@ class HealthContext:
     isolated: Collection[str] = ()
     low_shares: Mapping[str, float] = field(default_factory=dict)
     capacity: CapacityEvidence = field(default_factory=CapacityEvidence)
-    last_full: float | None = None
-    watched_since: float | None = None
-    """It stands in for `last_full`, but can only show that there was none."""
-
-
-def _check_full_charge(now: float, context: HealthContext, seen: Observations) -> None:
-    since = context.watched_since if context.last_full is None else context.last_full
-    days = 0 if since is None else int((now - since) / DAY)
-    overdue = days >= _DAYS_WITHOUT_FULL_CHARGE
-    if overdue or context.last_full is not None:
-        seen.checked.add(Check.FULL_CHARGE)
-    if overdue:
-        finding = HealthFinding(
-            kind=FindingKind.NO_FULL_CHARGE,
-            check=Check.FULL_CHARGE,
-            module=None,
-            evidence={"days": days},
-        )
-        seen.found.append(finding)
+    full_charges: FullChargeRecord = field(default_factory=FullChargeRecord)
 
 
 @dataclass
@@ -106,7 +85,7 @@ class HealthMonitor:
         check_modules(bank, context.isolated, context.low_shares, seen)
         check_temperature(bank, seen)
         check_capacity(bank, context.capacity, seen)
-        _check_full_charge(now, context, seen)
+        check_full_charge(context.full_charges, now, seen)
         return seen
 
     def _raise(self, seen: Observations, now: float) -> None:
