@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from statistics import fmean
 from typing import NamedTuple
 
-from custom_components.battery_steward.battery.discharges import Sample
+from custom_components.battery_steward.battery.discharges import MeterReading
 from custom_components.battery_steward.battery.history import Hour
 from custom_components.battery_steward.battery.units import DAY, HOUR
 
@@ -76,11 +76,11 @@ def _kwh(watts: float, poll: Poll, after: Poll) -> float:
     return max(watts, 0) * (after.time - poll.time) / HOUR / 1000
 
 
-def samples_of(polls: Sequence[Poll]) -> list[Sample]:
+def samples_of(polls: Sequence[Poll]) -> list[MeterReading]:
     """Add up the power, as two energy meters would."""
     samples, charged, discharged = [], 0.0, 0.0
     for poll, after in pairwise(polls):
-        samples.append(Sample(poll.time, poll.soc, charged, discharged))
+        samples.append(MeterReading(poll.time, poll.soc, charged, discharged))
         charged += _kwh(-poll.power, poll, after)
         discharged += _kwh(poll.power, poll, after)
     return samples

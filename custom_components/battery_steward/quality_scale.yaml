@@ -58,13 +58,13 @@ rules:
   devices: done
   diagnostics: done
   discovery:
-    status: todo
+    status: done
     comment: >-
-      Some inverters could be found by DHCP or mDNS. Gateways and rack batteries
-      announce nothing.
+      Batteries are found in other integrations and in the Energy preferences: the
+      first in the set-up's menu, and further ones as discoveries.
   discovery-update-info:
     status: todo
-    comment: It follows from discovery. A new address is entered by reconfiguring.
+    comment: A new Modbus address is entered by reconfiguring.
   docs-data-update: done
   docs-examples: done
   docs-known-limitations: done

@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
-from custom_components.battery_steward.battery.discharges import Sample, cycles_in
+from custom_components.battery_steward.battery.discharges import MeterReading, cycles_in
 from custom_components.battery_steward.battery.history import same_battery
 from custom_components.battery_steward.battery.measured_capacity import (
     current_capacity,
@@ -133,7 +133,9 @@ def test_a_counter_that_is_reset_each_night_costs_only_that_moment():
 
 def _one_discharge(points, watts=2000):
     return [
-        Sample(time, round(90 - watts * time / HOUR / 100), 0, watts * time / 3.6e6)
+        MeterReading(
+            time, round(90 - watts * time / HOUR / 100), 0, watts * time / 3.6e6
+        )
         for time in range(0, int(points * 100 / watts * HOUR), 10)
     ]
 

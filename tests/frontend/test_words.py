@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from custom_components.battery_steward.battery.health.findings import Check
+from custom_components.battery_steward.battery.health.findings import HealthCheck
 from custom_components.battery_steward.battery.parallel import Cause, ParallelStatus
 from custom_components.battery_steward.battery.storage_target import Reason
 from custom_components.battery_steward.control.care_state import CareMode
@@ -32,7 +32,7 @@ def texts(language, folders=(CARD_FILES, PANEL_FILES)):
         ("about", CareMode),
         ("parallel", set(ParallelStatus) - {ParallelStatus.NOT_PARALLEL}),
         ("cause", Cause),
-        ("check", Check),
+        ("check", HealthCheck),
     ],
 )
 def test_every_state_has_a_sentence(prefix, values):

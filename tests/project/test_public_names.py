@@ -6,13 +6,13 @@ from homeassistant.helpers import entity_registry as er
 BANK = {
     "sensor": """soc soh power temperature energy_charged energy_discharged
         usable_capacity storage_soc_target charge_limit care_status imbalance
-        parallel_status""",
+        parallel_status health measured_capacity cell_spread cycles""",
     "select": "care_mode",
     "number": "required_energy soc_ceiling",
     "button": "full_charge",
 }
 HIDDEN = """module_voltage module_current module_circulating_current module_resistance
-    module_cell_voltage_min module_cell_voltage_max"""
+    module_cell_voltage_min module_cell_voltage_max module_cell_spread module_cycles"""
 MODULE = {
     "sensor": f"""module_soc module_soh module_power module_temperature
         module_balancing_target module_estimated_soc module_estimated_soh {HIDDEN}""",
@@ -20,10 +20,11 @@ MODULE = {
 }
 STATES = {
     "care_mode": "observe manual daily storage",
+    "health": "good watch act",
     "parallel_status": "ready partial blocked not_parallel",
     "care_status": """observing holding gate_closed limited_by_device learning
         no_ceiling lifted full_charge no_data no_limit not_held write_failed
-        budget_spent owner_value_needed overridden restore_owed""",
+        budget_spent owner_value_needed overridden restore_owed pending""",
 }
 ATTRIBUTES = {
     "storage_soc_target": """floor_soc need_met reason required_energy
@@ -49,11 +50,13 @@ FIELDS = {
     "import_ocv_curve": "filename",
     "learn_ocv_curve": "",
     "reset_learning": "",
+    "get_report": "",
 }
 TARGET = "target_soc floor_soc need_met soh temperature reason"
 RESPONSES = {
     "compute_storage_soc": TARGET,
-    "apply_storage_soc": f"{TARGET} applied_limit mechanism",
+    "apply_storage_soc": f"{TARGET} applied_limit mechanism confirmed",
+    "get_report": "health findings capacity care recommended_mode",
     "release_charge_limit": "restored charge_limit",
     "lift_ceiling": "charge_limit",
     "compute_balancing_targets": "targets gain imbalance shortfall",

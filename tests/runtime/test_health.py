@@ -4,7 +4,10 @@ import json
 
 import pytest
 
-from custom_components.battery_steward.battery.health.findings import Check, FindingKind
+from custom_components.battery_steward.battery.health.findings import (
+    FindingKind,
+    HealthCheck,
+)
 from custom_components.battery_steward.battery.snapshot import AlarmKind
 from tests.devices.test_captures import CAPTURES
 from tests.project.test_texts import ENGLISH
@@ -84,7 +87,7 @@ async def test_an_soc_alone_is_too_little_to_judge(hass, home):
     report = await steward.action("get_report")
     assert (steward["health"], report["health"]) == ("unknown", None)
     assert report["checked"] == []
-    assert len(report["not_checked"]) == len(Check)
+    assert len(report["not_checked"]) == len(HealthCheck)
     assert "does not report its cells" in report["not_checked"][0]["message"]
     assert steward.entity_ids("cell_spread") == steward.entity_ids("cycles") == []
 
@@ -115,5 +118,5 @@ async def test_cycles_and_spread_are_shown_for_the_bank_and_each_module(home):
 def test_every_finding_alarm_and_check_has_words():
     keys = {f"finding_{kind}" for kind in FindingKind}
     keys |= {f"alarm_{kind}" for kind in AlarmKind}
-    keys |= {f"not_checked_{check}" for check in Check}
+    keys |= {f"not_checked_{check}" for check in HealthCheck}
     assert {f"common.{key}" for key in keys} <= ENGLISH.keys()

@@ -5,6 +5,8 @@ import threading
 import pytest
 from homeassistant.components.energy.data import async_get_manager
 
+from custom_components.battery_steward.battery.history import Hour
+from custom_components.battery_steward.battery.units import HOUR
 from custom_components.battery_steward.runtime import worth
 from tests.runtime.test_history import KWH, past  # noqa: F401 - a fixture
 from tools.hass.history import energy_sources
@@ -109,10 +111,31 @@ async def test_a_battery_alone_in_the_dashboard_is_judged_by_its_own_flows(lived
     assert assumed(report) == {"import_price", "export_price", "replacement_price"}
 
 
-async def test_a_battery_alone_that_is_mostly_full_gains_from_a_limit(lived):
-    steward = await lived(5, days=30, sources=1)
-    report = await steward.action("get_report")
-    assert report["care"]["fixed_80"]["gain"] > 1
+async def test_a_battery_alone_that_is_full_every_day_gains_from_a_limit(
+    past,  # noqa: F811
+    home,
+    sim,
+):
+    def hour(start):
+        """Give 1 kWh in each of six hours, take it back without loss, and stay full."""
+        of_day, point = start // HOUR % 24, 100 / KWH
+        depth = [min(at, max(12 - at, 0)) * point for at in (of_day, of_day + 1)]
+        return Hour(
+            start=start,
+            soc=100 - sum(depth) / 2,
+            soc_min=100 - max(depth),
+            soc_max=100 - min(depth),
+            discharged=float(of_day < 6),
+            charged=float(6 <= of_day < 12),
+        )
+
+    now = int(home.clock.at.timestamp())
+    await past.record([hour(at) for at in range(now - 40 * 24 * HOUR, now, HOUR)])
+    await past.prefer(energy_sources("inverter")[0])
+    past.show(50)
+    steward = await home.add(sim)
+    await settled(steward)
+    assert (await steward.action("get_report"))["care"]["fixed_80"]["gain"] > 1
 
 
 async def test_a_few_days_tell_nothing(lived):

@@ -14,7 +14,7 @@ from pathlib import Path
 from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.discharges import (
     Cycles,
-    Sample,
+    MeterReading,
     cycles_in,
 )
 from custom_components.battery_steward.battery.history import Hour
@@ -72,7 +72,7 @@ def logged_polls(field: Path) -> list[Poll]:
 
 
 def from_samples(
-    samples: Sequence[Sample], chemistry: Chemistry = Chemistry.LFP
+    samples: Sequence[MeterReading], chemistry: Chemistry = Chemistry.LFP
 ) -> Capacity | None:
     """Give the capacity after the last of these live samples."""
     cycles = Cycles()

@@ -27,7 +27,7 @@ _MOST_STANDBY = 0.1
 _LEAST_KW = 0.03
 
 
-class Sample(NamedTuple):
+class MeterReading(NamedTuple):
     """The SOC at one moment, with running totals in kWh."""
 
     time: float
@@ -98,9 +98,9 @@ class Discharges:
         if any(min(each.points, each.kwh) <= 0 for each in self.cycles + self.pieces):
             raise ValueError("a stretch without a fall or without energy")
         # Not fields, because nothing is known of what happens during a restart.
-        self._last: Sample | None = None
-        self._start: Sample | None = None
-        self._end: Sample | None = None
+        self._last: MeterReading | None = None
+        self._start: MeterReading | None = None
+        self._end: MeterReading | None = None
         self._step = self._at_last_fall = 0.0
 
     @property
@@ -117,7 +117,7 @@ class Discharges:
         ]
         return [*self.cycles, joined(kept)] if kept else list(self.cycles)
 
-    def add(self, sample: Sample, longest_gap: float) -> bool:
+    def add(self, sample: MeterReading, longest_gap: float) -> bool:
         """Take the next sample, and say whether that gave a new piece."""
         last, self._last = self._last, sample
         if last is None or not self._follows(last, sample, longest_gap):
@@ -143,7 +143,9 @@ class Discharges:
         self._start = sample
         return added
 
-    def _follows(self, last: Sample, sample: Sample, longest_gap: float) -> bool:
+    def _follows(
+        self, last: MeterReading, sample: MeterReading, longest_gap: float
+    ) -> bool:
         """Say whether there is no gap, jump or reset between two samples."""
         seconds, step = sample.time - last.time, abs(sample.soc - last.soc)
         # Some report in steps of 5 points or more, and for them that is no jump.
@@ -169,7 +171,7 @@ class Discharges:
         return True
 
 
-def _piece(start: Sample, end: Sample) -> Stretch | None:
+def _piece(start: MeterReading, end: MeterReading) -> Stretch | None:
     charged = end.charged - start.charged
     piece = Stretch(
         end=end.time,
@@ -195,8 +197,10 @@ class Cycles(Discharges):
     """The charges, as the discharges of the room that is left in the battery."""
 
     @override
-    def add(self, sample: Sample, longest_gap: float) -> bool:
-        room = Sample(sample.time, 100 - sample.soc, sample.discharged, sample.charged)
+    def add(self, sample: MeterReading, longest_gap: float) -> bool:
+        room = MeterReading(
+            sample.time, 100 - sample.soc, sample.discharged, sample.charged
+        )
         return super().add(sample, longest_gap) | self.charging.add(room, longest_gap)
 
 
@@ -208,7 +212,7 @@ def cycles_in(hours: Iterable[Hour]) -> Cycles:
     return cycles
 
 
-def _samples(hours: Iterable[Hour]) -> Iterator[Sample]:
+def _samples(hours: Iterable[Hour]) -> Iterator[MeterReading]:
     """Give a sample for each hour: at its end if that is known, else at its middle."""
     charged = discharged = 0.0
     for hour, after in pairwise([*hours, None]):
@@ -217,10 +221,12 @@ def _samples(hours: Iterable[Hour]) -> Iterator[Sample]:
         into, out = hour.charged or 0, hour.discharged
         charged, discharged = charged + into, discharged + out
         if after and (soc := _soc_between(hour, after)) is not None:
-            yield Sample(after.start, soc, charged, discharged)
+            yield MeterReading(after.start, soc, charged, discharged)
         else:
             middle = hour.start + HOUR / 2
-            yield Sample(middle, hour.soc, charged - into / 2, discharged - out / 2)
+            yield MeterReading(
+                middle, hour.soc, charged - into / 2, discharged - out / 2
+            )
 
 
 def _soc_between(hour: Hour, after: Hour) -> float | None:

@@ -25,7 +25,7 @@ _POINTS_AGAINST_POWER = 3
 _POINTS_BESIDES_A_STEP = 1
 
 
-class Flow(Enum):
+class PowerFlow(Enum):
     """What a battery is doing."""
 
     CHARGING = auto()
@@ -35,7 +35,7 @@ class Flow(Enum):
     """A small discharge, or no reading."""
 
 
-def flow_of(readings: Readings, limit: Limit) -> Flow:
+def flow_of(readings: Readings, limit: Limit) -> PowerFlow:
     """Classify a battery's power, allowing for what a closed gate lets through."""
     value, least = readings.current, float(_LEAST_AMPERES)
     if readings.power is not None:
@@ -44,10 +44,10 @@ def flow_of(readings: Readings, limit: Limit) -> Flow:
         if limit.measures == "current":
             least += min(limit.minimum, 1) * (readings.voltage or 0)
     if value is None or least / 2 < value <= least:
-        return Flow.UNCLEAR
+        return PowerFlow.UNCLEAR
     if abs(value) <= least:
-        return Flow.IDLE
-    return Flow.DISCHARGING if value > 0 else Flow.CHARGING
+        return PowerFlow.IDLE
+    return PowerFlow.DISCHARGING if value > 0 else PowerFlow.CHARGING
 
 
 @dataclass
@@ -65,7 +65,7 @@ class ChargeWatch:
     _socs: deque[tuple[float, float]] = field(default_factory=deque)
     """The changes of the last hour, as (time, SOC)."""
 
-    def observe(self, soc: float, flow: Flow, now: float) -> bool:
+    def observe(self, soc: float, flow: PowerFlow, now: float) -> bool:
         """Take one poll, and say whether the limit has no effect."""
         passed = 0 if self._polled_at is None else abs(now - self._polled_at)
         self._polled_at = now
@@ -74,7 +74,7 @@ class ChargeWatch:
             socs.append((now, soc))
         while len(socs) > 1 and abs(now - socs[1][0]) > HOUR:
             socs.popleft()
-        charging = flow is Flow.CHARGING
+        charging = flow is PowerFlow.CHARGING
         if not charging:
             self.seconds = max(self.seconds - passed, 0)
         elif self.is_charging:
@@ -85,11 +85,11 @@ class ChargeWatch:
         rise = soc - socs[0][1]
         step = max((b - a for (_, a), (_, b) in pairwise(socs)), default=0)
         climbs = rise - step >= _POINTS_BESIDES_A_STEP and (
-            flow is Flow.UNCLEAR or rise >= _POINTS_AGAINST_POWER
+            flow is PowerFlow.UNCLEAR or rise >= _POINTS_AGAINST_POWER
         )
         just_rose = rise > 0 and abs(now - socs[-1][0]) < _SECONDS_OF_CHARGING
         self.is_charging = charging
-        self.is_rising = just_rose and flow is Flow.UNCLEAR
+        self.is_rising = just_rose and flow is PowerFlow.UNCLEAR
         return climbs or self.seconds >= _SECONDS_OF_CHARGING
 
     @property
@@ -107,7 +107,7 @@ class GateTrial:
     """
 
     limit: Limit
-    flow_before: Flow
+    flow_before: PowerFlow
     charge: ChargeWatch = field(default_factory=ChargeWatch)
     is_testing: bool = False
     """Whether the gate is to be open, to see if the discharge starts again."""
@@ -115,23 +115,27 @@ class GateTrial:
     _idle_since: float | None = None
     _has_worked: bool = False
 
-    def observe_closed(self, soc: float, flow: Flow, now: float) -> LimitFault | None:
+    def observe_closed(
+        self, soc: float, flow: PowerFlow, now: float
+    ) -> LimitFault | None:
         """Take a poll at which the gate is confirmed closed."""
         if self._since is None:
             self._since = now
         if self.charge.observe(soc, flow, now):
             return LimitFault.NO_EFFECT
         closed_for = abs(now - self._since)
-        if flow is not Flow.IDLE:
+        if flow is not PowerFlow.IDLE:
             self._idle_since = None
         elif self._idle_since is None:
             self._idle_since = now
-        if self.flow_before is Flow.DISCHARGING and self._idle_since is not None:
+        if self.flow_before is PowerFlow.DISCHARGING and self._idle_since is not None:
             soon = abs(self._idle_since - self._since) <= _SENSOR_LAG
             if soon and abs(now - self._idle_since) >= _SECONDS_OF_STANDSTILL:
                 self.is_testing, self._since = True, None
-        stopped = self.flow_before is Flow.CHARGING and flow is Flow.IDLE
-        self._has_worked |= stopped or (flow is Flow.DISCHARGING and closed_for > 0)
+        stopped = self.flow_before is PowerFlow.CHARGING and flow is PowerFlow.IDLE
+        self._has_worked |= stopped or (
+            flow is PowerFlow.DISCHARGING and closed_for > 0
+        )
         if self.limit.named_discharge and not self._has_worked:
             return (
                 LimitFault.BLOCKS_DISCHARGE
@@ -140,10 +144,10 @@ class GateTrial:
             )
         return None
 
-    def observe_open(self, flow: Flow, now: float) -> LimitFault | None:
+    def observe_open(self, flow: PowerFlow, now: float) -> LimitFault | None:
         """Take a poll at which the gate has been opened for the test."""
         if self._since is None:
             self._since = now
-        if flow is Flow.CHARGING or abs(now - self._since) > _SENSOR_LAG:
+        if flow is PowerFlow.CHARGING or abs(now - self._since) > _SENSOR_LAG:
             self.is_testing = False
-        return LimitFault.BLOCKS_DISCHARGE if flow is Flow.DISCHARGING else None
+        return LimitFault.BLOCKS_DISCHARGE if flow is PowerFlow.DISCHARGING else None

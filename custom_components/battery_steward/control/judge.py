@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from ..battery.overshoot import Overshoot
 from ..battery.snapshot import Bank, Readings
 from ..devices.limit import Limit, LimitKind
-from .effect import ChargeWatch, Flow, GateTrial, flow_of
+from .effect import ChargeWatch, GateTrial, PowerFlow, flow_of
 from .journal import LimitFault, LimitVerdict
 from .override import WriteState
 from .writer import GuardedWriter
@@ -83,7 +83,7 @@ class LimitJudge:
         return changed
 
     def _of_gate(
-        self, gate: Limit, soc: float, flow: Flow, now: float, *, known: bool
+        self, gate: Limit, soc: float, flow: PowerFlow, now: float, *, known: bool
     ) -> LimitFault | None:
         before, rose = self._socs.get(gate.key, (soc, False))
         rose = soc > before or (rose and soc == before)
@@ -100,16 +100,16 @@ class LimitJudge:
             return None
         if trial is None:
             # A discharge with a rising SOC is a power with the wrong sign.
-            doubtful = rose and flow is Flow.DISCHARGING
-            trial = GateTrial(gate, Flow.UNCLEAR if doubtful else flow)
+            doubtful = rose and flow is PowerFlow.DISCHARGING
+            trial = GateTrial(gate, PowerFlow.UNCLEAR if doubtful else flow)
             self._trials[gate.key] = trial
         if state is not WriteState.CONFIRMED or not known:
-            trial.charge = ChargeWatch(is_charging=flow is Flow.CHARGING)
+            trial.charge = ChargeWatch(is_charging=flow is PowerFlow.CHARGING)
             return None
         return trial.observe_closed(soc, flow, now)
 
     def _of_soc_limit(
-        self, limit: Limit, soc: float, flow: Flow, now: float
+        self, limit: Limit, soc: float, flow: PowerFlow, now: float
     ) -> LimitFault | None:
         held = self.writer.held(limit)
         if held is None or self.writer.state_of(limit) is WriteState.PENDING:
@@ -120,5 +120,5 @@ class LimitJudge:
         if soc < held.limit.wanted + _POINTS_ABOVE_LIMIT:
             watch = ChargeWatch()
         self._watches[limit.key] = watch, overshoot
-        charges = watch.observe(soc, flow, now) and flow is Flow.CHARGING
+        charges = watch.observe(soc, flow, now) and flow is PowerFlow.CHARGING
         return LimitFault.NO_EFFECT if charges or overshoot.climbing else None

@@ -12,7 +12,7 @@ from homeassistant.util import dt as dt_util
 from sqlalchemy.exc import SQLAlchemyError
 
 from ..battery.chemistry import Chemistry
-from ..battery.discharges import Cycles, Sample, cycles_in
+from ..battery.discharges import Cycles, MeterReading, cycles_in
 from ..battery.energy_meter import EnergyMeter
 from ..battery.history import Hour, Prices
 from ..battery.measured_capacity import (
@@ -168,7 +168,7 @@ class History:
         if bank.power is None and not counted:
             return False
         added = self._cycles.add(
-            Sample(now, bank.soc, charged, discharged),
+            MeterReading(now, bank.soc, charged, discharged),
             max(longest_gap, _GAP_WITH_COUNTERS) if counted else longest_gap,
         )
         self._unsaved |= added

@@ -6,7 +6,7 @@ from typing import Any
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 
-from ..battery.health.findings import Check, HealthFinding
+from ..battery.health.findings import HealthCheck, HealthFinding
 from ..battery.measured_capacity import Capacity
 from ..helpers import async_load_texts, plain, sentence
 from .health import Health
@@ -42,10 +42,12 @@ class Reporter:
         return {
             "health": health.verdict and health.verdict.value,
             "findings": [self._finding(found, language) for found in health.findings],
-            "checked": [check.value for check in Check if check in health.checked],
+            "checked": [
+                check.value for check in HealthCheck if check in health.checked
+            ],
             "not_checked": [
                 {"kind": check.value, "message": self._why_not(check, language)}
-                for check in Check
+                for check in HealthCheck
                 if check not in health.checked
             ],
             "capacity": [
@@ -57,7 +59,7 @@ class Reporter:
             **self.worth.report,
         }
 
-    def _why_not(self, check: Check, language: str) -> str:
+    def _why_not(self, check: HealthCheck, language: str) -> str:
         key = check.value if self.health.online else "offline"
         return sentence(self.hass, f"not_checked_{key}", language)
 

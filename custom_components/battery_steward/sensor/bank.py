@@ -9,6 +9,7 @@ from ..battery.parallel import ParallelStatus
 from ..models import RuntimeData
 from ..runtime.poll import Poll
 from .description import (
+    CAPACITY,
     POWER,
     SOC,
     SOH,
@@ -64,12 +65,7 @@ BANK_SENSORS = (
     _energy("energy_discharged"),
     _Sensor(
         key="usable_capacity",
-        device_class=SensorDeviceClass.ENERGY_STORAGE,
-        state_class=SensorStateClass.MEASUREMENT,
-        native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
-        digits=2,
-        dead_band=0.0099,
-        suggested_display_precision=1,
+        **CAPACITY,
         value_fn=_usable_capacity,
     ),
     _Sensor(

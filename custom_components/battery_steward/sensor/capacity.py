@@ -3,12 +3,9 @@
 import math
 from typing import Any
 
-from homeassistant.components.sensor import SensorDeviceClass, SensorStateClass
-from homeassistant.const import UnitOfEnergy
-
 from ..models import RuntimeData
 from ..runtime.poll import Poll
-from .description import StewardSensorDescription
+from .description import CAPACITY, StewardSensorDescription
 
 
 def _can_be_measured(runtime: RuntimeData, poll: Poll) -> bool:
@@ -30,12 +27,7 @@ def _attributes(runtime: RuntimeData, _: Poll) -> dict[str, Any]:
 
 MEASURED_CAPACITY = StewardSensorDescription[Poll](
     key="measured_capacity",
-    device_class=SensorDeviceClass.ENERGY_STORAGE,
-    state_class=SensorStateClass.MEASUREMENT,
-    native_unit_of_measurement=UnitOfEnergy.KILO_WATT_HOUR,
-    digits=2,
-    dead_band=0.0099,
-    suggested_display_precision=1,
+    **CAPACITY,
     exists_fn=_can_be_measured,
     value_fn=_kwh,
     attributes_fn=_attributes,

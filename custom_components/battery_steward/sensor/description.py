@@ -15,6 +15,7 @@ from homeassistant.const import (
     EntityCategory,
     UnitOfElectricCurrent,
     UnitOfElectricPotential,
+    UnitOfEnergy,
     UnitOfPower,
     UnitOfTemperature,
 )
@@ -93,6 +94,9 @@ SOC = _measured(SensorDeviceClass.BATTERY, PERCENTAGE, 2, 0, 0.0099)
 SOH = _measured(None, PERCENTAGE, 2, 0, 0.0099)
 TEMPERATURE = _measured(
     SensorDeviceClass.TEMPERATURE, UnitOfTemperature.CELSIUS, 2, 1, 0.0099
+)
+CAPACITY = _measured(
+    SensorDeviceClass.ENERGY_STORAGE, UnitOfEnergy.KILO_WATT_HOUR, 2, 1, 0.0099
 )
 POWER = _measured(SensorDeviceClass.POWER, UnitOfPower.WATT, 1, 0, 0.99)
 VOLTAGE = _measured(

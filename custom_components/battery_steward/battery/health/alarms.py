@@ -2,7 +2,7 @@
 
 from ..chemistry import Chemistry
 from ..snapshot import Alarm, AlarmKind, Bank, Readings
-from .findings import Check, FindingKind, HealthFinding, Observations, Verdict
+from .findings import FindingKind, HealthCheck, HealthFinding, Observations, Verdict
 from .parts import soc_of
 
 _GRAVE_UNTRIPPED = (AlarmKind.SHORT_CIRCUIT, AlarmKind.INSULATION)
@@ -17,7 +17,7 @@ _EMPTY_CELL = {Chemistry.LFP: 3.05, Chemistry.NMC: 3.3, Chemistry.LMO: 3.3}
 def check_alarms(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
     """Add the alarms that are more than the ordinary end of a charge or discharge."""
     if bank.alarms is not None or any(m.alarms is not None for m in bank.modules):
-        seen.checked.add(Check.ALARMS)
+        seen.checked.add(HealthCheck.ALARMS)
     raised: list[tuple[str | None, Readings, Alarm]] = [
         (module.name, module, alarm)
         for module in bank.modules
@@ -34,7 +34,7 @@ def check_alarms(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
         if tripped or (name, kind, True) not in found:
             finding = HealthFinding(
                 kind=FindingKind.PROTECTION if tripped else FindingKind.ALARM,
-                check=Check.ALARMS,
+                check=HealthCheck.ALARMS,
                 module=name,
                 severity=severity,
                 cause=kind,

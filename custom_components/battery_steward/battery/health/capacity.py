@@ -8,7 +8,7 @@ from statistics import fmean
 from ..estimation.tracker import Estimate
 from ..measured_capacity import Capacity, MonthlyCapacity
 from ..snapshot import Bank
-from .findings import Check, FindingKind, HealthFinding, Observations
+from .findings import FindingKind, HealthCheck, HealthFinding, Observations
 
 # Most warranties promise 60 to 80 % after ten years.
 _WORN_SOH = 70
@@ -21,7 +21,7 @@ _ORDINARY_FADE_A_MONTH = 0.04 / 12
 # A cold battery delivers less, so other seasons than the same compare loosely.
 _SEASONAL_SHARE = 0.05
 
-_finding = partial(HealthFinding, check=Check.CAPACITY)
+_finding = partial(HealthFinding, check=HealthCheck.CAPACITY)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,7 +51,7 @@ def check_capacity(bank: Bank, known: CapacityEvidence, seen: Observations) -> N
     if has_past := len(known.months) >= _LEAST_MONTHS:
         _check_trend(known.months, seen)
     if known.measured and known.measured.certain and (bank.rated_energy or has_past):
-        seen.checked.add(Check.CAPACITY)
+        seen.checked.add(HealthCheck.CAPACITY)
 
 
 def _check_estimates(bank: Bank, known: CapacityEvidence, seen: Observations) -> None:
@@ -61,7 +61,7 @@ def _check_estimates(bank: Bank, known: CapacityEvidence, seen: Observations) ->
             seen.found.append(_finding(kind=FindingKind.MODULE_AGED, module=name))
         if not (estimate and estimate.soh is not None and estimate.soh_certain):
             continue
-        seen.checked.add(Check.CAPACITY)
+        seen.checked.add(HealthCheck.CAPACITY)
         uncertainty = estimate.soh_uncertainty or 0
         most, claim = estimate.soh + uncertainty, module.soh or known.claimed_soh
         evidence = {"soh": round(estimate.soh), "uncertainty": round(uncertainty)}

@@ -9,8 +9,8 @@ from ..snapshot import Bank, Readings, Topology
 from ..totals import over_known
 from .findings import (
     GRAVE_SECONDS,
-    Check,
     FindingKind,
+    HealthCheck,
     HealthFinding,
     Observations,
     Verdict,
@@ -116,7 +116,7 @@ def _check_part(
     low, high = part.cell_voltage_min, part.cell_voltage_max
     if low is None or high is None or high < low:
         return
-    seen.checked.add(Check.CELLS)
+    seen.checked.add(HealthCheck.CELLS)
     # LFP is the default option, so it may be set for cells that cannot be LFP.
     curve = _LFP if chemistry is Chemistry.LFP else _SLOPED
     if _typical_cell(part, low, high, curve.middle) > _HIGHEST_TYPICAL_LFP:
@@ -157,7 +157,7 @@ def _check_part(
         seen.found.append(
             HealthFinding(
                 kind=kind,
-                check=Check.CELLS,
+                check=HealthCheck.CELLS,
                 module=name,
                 severity=Verdict.ACT if grave else Verdict.WATCH,
                 lasts=GRAVE_SECONDS if grave else _WATCH_SECONDS,

@@ -16,7 +16,7 @@ class Verdict(StrEnum):
     ACT = "act"
 
 
-class Check(StrEnum):
+class HealthCheck(StrEnum):
     """A part of the check-up."""
 
     CELLS = "cells"
@@ -57,7 +57,7 @@ class HealthFinding:
     """Something amiss, as one snapshot shows it."""
 
     kind: FindingKind
-    check: Check
+    check: HealthCheck
     module: str | None
     """The module's name, or None for the whole bank."""
     severity: Verdict = Verdict.WATCH
@@ -78,7 +78,7 @@ class Observations:
     """What the checks make of one snapshot."""
 
     found: list[HealthFinding] = field(default_factory=list)
-    checked: set[Check] = field(default_factory=set)
+    checked: set[HealthCheck] = field(default_factory=set)
     """The checks that had the readings which they need."""
     undecided: set[tuple[FindingKind, str | None]] = field(default_factory=set)
     """Kinds of finding that this snapshot neither shows nor rules out, by module."""

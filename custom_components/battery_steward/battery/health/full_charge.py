@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ..totals import over_known
 from ..units import DAY, HOUR
-from .findings import Check, FindingKind, HealthFinding, Observations
+from .findings import FindingKind, HealthCheck, HealthFinding, Observations
 
 # Many a BMS stops a point or two short of 100.
 _FULL_SOC = 98
@@ -54,11 +54,11 @@ def check_full_charge(record: FullChargeRecord, now: float, seen: Observations) 
     with_sun = (now - max(since, record.last_short_of_sun or since)) / DAY
     overdue = with_sun >= _DAYS_WITH_SUN or days >= _DAYS_IN_ANY_SEASON
     if overdue or record.last_full is not None:
-        seen.checked.add(Check.FULL_CHARGE)
+        seen.checked.add(HealthCheck.FULL_CHARGE)
     if overdue:
         finding = HealthFinding(
             kind=FindingKind.NO_FULL_CHARGE,
-            check=Check.FULL_CHARGE,
+            check=HealthCheck.FULL_CHARGE,
             module=None,
             evidence={"days": days},
         )

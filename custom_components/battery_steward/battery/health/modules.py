@@ -7,8 +7,8 @@ from statistics import median
 from ..snapshot import Bank, Module, Topology
 from .findings import (
     GRAVE_SECONDS,
-    Check,
     FindingKind,
+    HealthCheck,
     HealthFinding,
     Observations,
     Verdict,
@@ -26,7 +26,7 @@ _WARMER_SECONDS = 600
 # Under this, it is the others that are cold.
 _WARM = 25
 
-_finding = partial(HealthFinding, check=Check.MODULES)
+_finding = partial(HealthFinding, check=HealthCheck.MODULES)
 
 
 def check_modules(
@@ -38,7 +38,7 @@ def check_modules(
     """Add what a comparison of the modules shows."""
     if len(bank.modules) < 2:
         return
-    seen.checked.add(Check.MODULES)
+    seen.checked.add(HealthCheck.MODULES)
     for module in bank.modules:
         name = module.name
         if not module.online:

@@ -10,8 +10,8 @@ from .capacity import CapacityEvidence, check_capacity
 from .cells import check_cells
 from .findings import (
     GRAVE_SECONDS,
-    Check,
     FindingKey,
+    HealthCheck,
     HealthFinding,
     Observations,
     Verdict,
@@ -21,7 +21,7 @@ from .modules import check_modules
 from .temperature import check_temperature
 
 # Without one of these, nothing has looked inside the battery.
-_NEEDED_FOR_GOOD = {Check.CELLS, Check.ALARMS, Check.CAPACITY}
+_NEEDED_FOR_GOOD = {HealthCheck.CELLS, HealthCheck.ALARMS, HealthCheck.CAPACITY}
 _LONGEST_FIRST_WAIT = 300
 _EASING_SECONDS = 600
 
@@ -42,7 +42,7 @@ class HealthMonitor:
 
     chemistry: Chemistry
     online: bool = False
-    checked: set[Check] = field(default_factory=set)
+    checked: set[HealthCheck] = field(default_factory=set)
     """The checks that the last snapshot allowed."""
     _standing: dict[FindingKey, HealthFinding] = field(default_factory=dict)
     _seen_since: dict[tuple[FindingKey, Verdict], float] = field(default_factory=dict)

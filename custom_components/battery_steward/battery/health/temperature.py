@@ -4,7 +4,7 @@ from functools import partial
 
 from ..snapshot import Bank
 from ..units import HOUR
-from .findings import Check, FindingKind, HealthFinding, Observations, Verdict
+from .findings import FindingKind, HealthCheck, HealthFinding, Observations, Verdict
 from .parts import c_rate, parts_with
 
 # Makers allow charging up to 50 or 55 degrees.
@@ -21,13 +21,13 @@ _PLATING_C_RATE = 0.1
 def check_temperature(bank: Bank, seen: Observations) -> None:
     """Add what the temperatures show."""
     for name, part in parts_with(bank, "temperature"):
-        seen.checked.add(Check.TEMPERATURE)
+        seen.checked.add(HealthCheck.TEMPERATURE)
         temperature = part.temperature or 0
         if 0 <= temperature <= _COOLED:
             continue
         finding = partial(
             HealthFinding,
-            check=Check.TEMPERATURE,
+            check=HealthCheck.TEMPERATURE,
             module=name,
             evidence={"temperature": round(temperature, 1)},
         )
