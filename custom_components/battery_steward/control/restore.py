@@ -288,10 +288,12 @@ async def has_come_back(
     await recent.refresh(limit, now)
     present = await read_all(steps_of(limit, 0))
     if recent.age(now) >= LONGEST_LAG:
-        # What we did restore has our value by now only through another's doing.
+        # A mode that we did restore has our value by now only through another's
+        # doing. The limit still counts: its restore may have been a mere echo, if
+        # we were stopped before it could be read.
         present = [
             at
-            if (_was_left(limit, change) if limit.lag else change is override.limit)
+            if change is override.limit or (limit.lag and _was_left(limit, change))
             else None
             for change, at in zip(override.changes, present, strict=True)
         ]

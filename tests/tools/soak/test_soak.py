@@ -42,6 +42,15 @@ def test_half_a_day_of_faults_breaks_no_rule():
     assert counts["Writes"].keys() == {"stored", "volatile", "restores"}
 
 
+def test_half_a_day_of_faults_in_controls_breaks_no_rule():
+    banks = ["amperes", "both", "mode"]
+    world = run_world(Soak(days=0.5, rate=8, weigh=False), banks, seed=1, step=600)
+    counts = world.record.counts
+    assert world.record.violations == []
+    assert counts["Faults of controls"].total() > 15
+    assert counts["Writes"].keys() == {"stored", "restores"}
+
+
 async def fidget(world):
     for target in range(50, 65):
         await world.sites[0].owner.do("apply", target)
