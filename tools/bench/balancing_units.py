@@ -38,7 +38,7 @@ async def _saved(_: dict[str, Any]) -> bool:
 
 
 def writer_in_memory() -> GuardedWriter:
-    """Give a door whose journal needs no disk."""
+    """Give a writer whose journal needs no disk."""
     return GuardedWriter(Journal(JournalData(), _saved), "entry")
 
 

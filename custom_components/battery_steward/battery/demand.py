@@ -34,7 +34,7 @@ _FASTEST_POINTS_A_SECOND = 200 / 3600
 
 @dataclass(kw_only=True)
 class Day:
-    """What the house did with the battery on one day."""
+    """The house's use of the battery on one day."""
 
     day: int = 0
     """The ordinal of the local date."""

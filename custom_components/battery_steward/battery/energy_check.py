@@ -9,7 +9,7 @@ _MOST_RATIO = 2.5
 
 
 class Agreement(StrEnum):
-    """How a counter compares with the power."""
+    """The result of comparing a counter with the power."""
 
     UNKNOWN = "unknown"
     """They have not agreed yet. Either may be wrong, so the counter is believed."""
@@ -22,7 +22,7 @@ class Agreement(StrEnum):
 
 @dataclass
 class CounterCheck:
-    """What a counter and the power have each told since they were last compared."""
+    """The energies that a counter and the power gave since their last comparison."""
 
     agreement: Agreement = Agreement.UNKNOWN
     counted: float = 0

@@ -32,7 +32,7 @@ class Hour:
 
 @dataclass(frozen=True, kw_only=True)
 class Prices:
-    """What a kWh from and to the grid is worth, in the home's currency."""
+    """The prices of a kWh from and to the grid, in the home's currency."""
 
     buy: float | None = None
     sell: float | None = None

@@ -18,14 +18,14 @@ _HIGHEST_RATE_RATIO = 1.5
 
 
 class Method(StrEnum):
-    """How the target follows from the floor."""
+    """The rule by which the target follows from the floor."""
 
     AGEING = "ageing"
     CAPACITY = "capacity"
 
 
 class Reason(StrEnum):
-    """What settled the target."""
+    """The bound or rule that settled the target."""
 
     FLOOR = "floor"
     RESERVE = "reserve"

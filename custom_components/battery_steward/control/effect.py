@@ -26,7 +26,7 @@ _POINTS_BESIDES_A_STEP = 1
 
 
 class PowerFlow(Enum):
-    """What a battery is doing."""
+    """The direction of a battery's power."""
 
     CHARGING = auto()
     IDLE = auto()

@@ -24,7 +24,7 @@ _STORED_RENEWAL_SHARE = 0.9
 
 
 class WriteFinding(Enum):
-    """What the settings of a held limit say about its last write."""
+    """The outcome of a limit's last write, as its settings show it."""
 
     SHOWN = auto()
     """Every setting has its value."""

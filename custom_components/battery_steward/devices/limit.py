@@ -42,7 +42,7 @@ def unit_factor(unit: str | None, to: str | None) -> float | None:
 
 
 class LimitKind(StrEnum):
-    """What a limit is for."""
+    """The purpose of a limit."""
 
     SOC = "soc"
     GATE = "gate"

@@ -38,7 +38,7 @@ def _trackers(texts: Mapping[str, str]) -> dict[str, Tracker]:
 
 
 class Estimation:
-    """What is known of one bank's modules beyond what their BMSs say."""
+    """The estimators of one bank's modules, with their store."""
 
     can_estimate = staticmethod(can_estimate)
 

@@ -47,7 +47,7 @@ class Candidate:
 
 @dataclass(frozen=True)
 class Records:
-    """Where to look for one bank's past."""
+    """The statistics that may hold one bank's past."""
 
     configured: Battery
     """The sensors that the bank is made of. Empty for a Modbus bank."""

@@ -18,7 +18,7 @@ class EntityMode:
 
 @dataclass(frozen=True, kw_only=True)
 class EntityControl:
-    """What a number or a select needs in order to limit the charge.
+    """The modes and values with which a number or a select limits the charge.
 
     It is stored only once the owner has agreed to the modes.
     """

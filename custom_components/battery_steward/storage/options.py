@@ -31,7 +31,7 @@ from .controls import EntityControl
 
 
 class LimitSource(StrEnum):
-    """Where the charge limit is."""
+    """The place of the charge limit."""
 
     DEVICE = "device"
     OTHER_DEVICE = "other_device"

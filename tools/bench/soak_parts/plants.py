@@ -36,7 +36,7 @@ class Plant(Simulator, ABC):
         self.flowed = dict.fromkeys(ENERGIES, 0.0)
         self.powers: deque[tuple[float, float]] = deque(maxlen=200)
         self.targets: tuple[float, float] = LOWEST, 100
-        """The least and the most that the target can be, by the owner's orders."""
+        """The least and the most that the target can be, by the owner's commands."""
         self.is_release_ordered = True
         self.ordered_at = -inf
         """When the owner last did something that may lead to a write."""

@@ -15,7 +15,7 @@ _LOWEST_RATIO, _HIGHEST_RATIO = 1e-5, 1e-3
 
 
 class Sorting(StrEnum):
-    """How a step's terms are sorted into the big and the small sum."""
+    """The rule that sorts a step's terms into the big and the small sum."""
 
     MAGNITUDE = "magnitude"
     DIGITS = "digits"

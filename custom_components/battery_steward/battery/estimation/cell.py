@@ -11,7 +11,7 @@ from .tuning import TUNINGS, Tuning
 
 @dataclass(frozen=True, slots=True)
 class Cell:
-    """What is taken as given about a module's cells."""
+    """The curve and the settings that are taken as given for a module's cells."""
 
     tuning: Tuning
     curve: OcvCurve
@@ -59,7 +59,7 @@ class Load(NamedTuple):
 
 
 class Unloaded(NamedTuple):
-    """What the circuit makes of a voltage."""
+    """A voltage with the circuit's drops taken off."""
 
     ocv: float
     """With the drops and the hysteresis taken out."""

@@ -45,7 +45,7 @@ def _explained(reported: float, estimator: Estimator) -> float:
 
 @dataclass(slots=True)
 class DriftWatch:
-    """Whether the BMS's SOC has drifted, and whether the owner was told of it."""
+    """A detector of drift in the BMS's SOC, with what the owner was told."""
 
     apart_for: float = 0
     """Seconds for which they were further apart than the estimate's doubt explains."""

@@ -23,7 +23,7 @@ def unknown() -> Gaussian:
 
 @dataclass(slots=True)
 class Leg:
-    """What was counted over a stretch of time."""
+    """The charge counted over a stretch of time."""
 
     charge: float = 0
     """Discharged, in points of the rated capacity."""

@@ -21,7 +21,7 @@ _POINTS_BEHIND, _POINTS_CAUGHT_UP = 9, 3
 
 
 class Depth(NamedTuple):
-    """How far a module is below its last full charge."""
+    """A module's distance below its last full charge."""
 
     drawn: float
     """In points of the rated capacity."""
@@ -31,7 +31,7 @@ class Depth(NamedTuple):
 
 @dataclass(slots=True)
 class Shortfall:
-    """What a module and the others give, in percent of their rating, as first seen."""
+    """The charge given by a module and the others, in percent of their rating."""
 
     own: int
     others: int

@@ -26,7 +26,7 @@ _finding = partial(HealthFinding, check=HealthCheck.CAPACITY)
 
 @dataclass(frozen=True, kw_only=True)
 class CapacityEvidence:
-    """What is known of a bank's capacity, apart from its snapshot."""
+    """The evidence on a bank's capacity, apart from its snapshot."""
 
     claimed_soh: float | None = None
     """The BMS's SOH, once it has been repeated."""

@@ -9,7 +9,7 @@ GRAVE_SECONDS = 30
 
 
 class Verdict(StrEnum):
-    """How well a battery is. A finding's severity is `watch` or `act`."""
+    """The grade of a battery's health, or the severity of a finding."""
 
     GOOD = "good"
     WATCH = "watch"
@@ -28,7 +28,7 @@ class HealthCheck(StrEnum):
 
 
 class FindingKind(StrEnum):
-    """What was found."""
+    """The kind of a finding."""
 
     CELL_LOW = "cell_low"
     CELL_HIGH = "cell_high"
@@ -75,7 +75,7 @@ class HealthFinding:
 
 @dataclass
 class Observations:
-    """What the checks make of one snapshot."""
+    """The results of the checks on one snapshot."""
 
     found: list[HealthFinding] = field(default_factory=list)
     checked: set[HealthCheck] = field(default_factory=set)

@@ -28,7 +28,7 @@ _EASING_SECONDS = 600
 
 @dataclass(frozen=True, kw_only=True)
 class HealthContext:
-    """What the checks know besides the snapshot."""
+    """The inputs of the checks, besides the snapshot."""
 
     isolated: Collection[str] = ()
     low_shares: Mapping[str, float] = field(default_factory=dict)
