@@ -11,6 +11,7 @@ from math import atanh, exp, tanh
 from .ageing import neighbours
 from .ageing_models import BUILT_IN_MODELS, graphite_potential
 from .chemistry import Chemistry
+from .units import DAY
 
 type Fit = Callable[[float, float, float, float], float]
 
@@ -43,7 +44,7 @@ def lfp_naumann(loss: float, soc: float, kelvin: float, days: float) -> float:
     """The same cells in Naumann's own fit, with the constants of TU Munich's SimSES."""
     heat = exp(-17126 / 8.314 * (1 / kelvin - 1 / 298.15))
     factor = 1.2571e-5 * heat * (2.8575 * (soc - 0.5) ** 3 + 0.60225)
-    return _power_law(loss, factor, 0.5, 86400 * days)
+    return _power_law(loss, factor, 0.5, DAY * days)
 
 
 def nmc_schmalstieg(loss: float, soc: float, kelvin: float, days: float) -> float:
