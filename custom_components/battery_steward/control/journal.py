@@ -183,6 +183,7 @@ class Journal:
         """Drop what is known of limits that are neither held nor watched any more."""
         records = self.records
         for key, recent in list(records.recent.items()):
+            recent.skip_unwatched_time(now)
             watched = recent.returned and recent.age(now) < recent.kept_for + DAY
             if not (watched or key in records.loans):
                 del records.recent[key]

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from ..battery.units import DAY
-from ..devices.limit import Limit, LimitKind
+from ..battery.units import DAY, HOUR
+from ..devices.limit import LONGEST_LAG, Limit, LimitKind
 from .override import Override, WriteState
 from .steps import Values, among
 
@@ -12,6 +12,8 @@ SETTLING_SECONDS = 120
 # How long an entity has to show another's value before that counts as a change.
 _LASTING_SECONDS = 120
 _LONGEST_START = 900
+# Polls are at most ten minutes apart, so a gap this long is a stop or a leap.
+_LONGEST_WATCHED_GAP = 2 * HOUR
 # Some integrations ration their requests, so a write is followed up only thrice.
 _FOLLOW_UPS = (60, 300)
 
@@ -41,10 +43,25 @@ class Recent:
     odd_since: float | None = None
     """When a value that is not ours first showed."""
     refreshed_at: float = field(default=0, compare=False)
+    watched_at: float | None = field(default=None, compare=False)
+    """When the ended override was last watched."""
 
     def age(self, now: float) -> float:
         """Give the seconds since the write."""
         return DAY if self.written_at is None else abs(now - self.written_at)
+
+    def skip_unwatched_time(self, now: float) -> None:
+        """Keep a stop or a leap of the clock from ending the watch on a doubted gate.
+
+        The gate may be closed behind a false reading, and nothing else would open it.
+        """
+        is_gate = self.returned is not None and self.returned.kind is LimitKind.GATE
+        if not (is_gate and self.lag and self.kept_for >= DAY):
+            return
+        last = self.watched_at or self.written_at or now
+        if abs(now - last) > _LONGEST_WATCHED_GAP:
+            self.written_at = now - max(self.age(last), LONGEST_LAG)
+        self.watched_at = now
 
     def is_settling(self, now: float) -> bool:
         """Say whether the write can still arrive, or turn out not to have."""

@@ -170,6 +170,7 @@ class GuardedWriter:
                 # The limit is another by now, so its values say nothing about ours.
                 del records.recent[limit.key]
                 return
+            recent.skip_unwatched_time(now)
             age = recent.age(now)
             # An entity gets a last look, as ours may have come while we were stopped.
             watched = age < recent.kept_for + (DAY if limit.lag else 0)

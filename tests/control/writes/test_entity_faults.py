@@ -57,6 +57,24 @@ async def test_the_owners_value_is_kept_in_case_ours_shows_again(
     assert gate.held == 2000
 
 
+@pytest.mark.parametrize("leap", [3 * DAY, 400 * DAY, -400 * DAY])
+@pytest.mark.parametrize("hours_watched", [1, 25])
+async def test_only_watched_time_makes_a_false_reading_true(
+    home, paused, leap, hours_watched
+):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(lie=2600)
+    await steward.poll(3, HOUR)
+    home.clock.advance(leap)
+    await home.restart(kill=True)
+    await steward.poll(hours_watched, HOUR)
+    gate.change(lie=None)
+    await steward.poll()
+    # After a day, a pause that shows is the owner's own.
+    assert gate.held == (2000 if hours_watched == 1 else 0)
+
+
 @pytest.mark.parametrize("hours", [1, 60])
 async def test_the_owner_may_pause_charging_after_a_release(home, paused, hours):
     steward, gate = paused
