@@ -23,6 +23,7 @@ FORMER_NAMES = {
     "control.journal.Journal.owe": "control.journal.Journal.mark_for_restore",
     "control.journal.Loan": "control.journal.Override",
     "control.journal.Records": "control.journal.JournalData",
+    "control.ownership.adapt": "control.adaptation.adapt",
     "control.planner.Planner": "control.planner.CeilingPlanner",
     "control.restore.restore": "control.writer.GuardedWriter.restore_override",
     "control.steps.write_and_read_back": (

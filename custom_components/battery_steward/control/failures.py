@@ -22,8 +22,10 @@ class OverriddenError(StewardError):
     ended: Override | None = None
     """The override, if it was its limit that changed and not one of its modes."""
 
-    def __init__(self, requested: float | str, actual: float | str) -> None:
-        super().__init__("overridden", requested=requested, actual=actual)
+    def __init__(
+        self, requested: float | str, actual: float | str, owner: float | str = "?"
+    ) -> None:
+        super().__init__("overridden", requested=requested, actual=actual, owner=owner)
 
 
 class OwnerValueNeededError(StewardError):

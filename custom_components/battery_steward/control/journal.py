@@ -167,7 +167,7 @@ class Journal:
     def refund(self, device: str, writes: int) -> None:
         """Take back the last writes that were counted, since they were not made."""
         times = self.records.spent.get(device, [])
-        del times[len(times) - writes :]
+        del times[max(len(times) - writes, 0) :]
 
     def note(self, entry_id: str, written: Written) -> None:
         """Add to the short log that diagnostics show."""

@@ -56,12 +56,16 @@ class Override:
     """The index of the change to the limit itself."""
     unit: str | None = None
     """The unit of that change's values, where the limit's unit can vary."""
+    maximum: float | None = None
+    """The top of the limit's range in that unit, when it was written."""
     owed: bool = False
     """Whether it is marked for restore."""
     restore_state: WriteState | None = None
     """None before the first attempt. Confirmed while the range is still too narrow."""
     restore_attempts: int = 0
     attempted_at: float = 0
+    unanswered: int = 0
+    """The attempts that raised, and that count in the budget until found lost."""
 
     @property
     def limit(self) -> Change:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import zip_longest
 
-from ..devices.limit import Limit, LimitKind, ModeStep, unit_factor
+from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import StewardError
 from .failures import OverriddenError, OwnerValueNeededError
 from .override import Change, Override
@@ -129,9 +129,10 @@ def end_override(
 ) -> OverriddenError:
     """Mark an override for restore because another has changed one of its settings."""
     # The owner's own value needs no sending, and the override is kept all the longer.
-    override.owed, override.changes[index].sent = True, None
+    change = override.changes[index]
+    override.owed, change.sent = True, None
     error = OverriddenError(
-        text_of(limit, override.changes[index].wanted), text_of(limit, present[index])
+        *(text_of(limit, x) for x in (change.wanted, present[index], change.owner))
     )
     error.ended = override if index == override.main else None
     return error
@@ -158,48 +159,3 @@ def shows_ours(limit: Limit, loan: Override, present: Values) -> bool:
         and not same(limit, actual, change.owner)
         for change, actual in zip(loan.changes, present, strict=True)
     )
-
-
-def adapt(limit: Limit, override: Override) -> None:
-    """Bring an override into the limit's present unit and modes, or raise."""
-    _convert(override, limit.unit or override.unit)
-    if (override.main, len(override.changes)) != (
-        len(limit.first),
-        len(limit.first) + len(limit.then) + 1,
-    ):
-        first = _with_new_modes(limit, override.changes[: override.main], limit.first)
-        then = _with_new_modes(limit, override.changes[override.main + 1 :], limit.then)
-        override.changes, override.main = [*first, override.limit, *then], len(first)
-
-
-def _convert(override: Override, unit: str | None) -> None:
-    if override.unit not in (None, unit):
-        if (factor := unit_factor(override.unit, unit)) is None:
-            raise StewardError("unit_changed", old=override.unit, new=unit)
-
-        def scaled(value: float) -> float:
-            # -1 is a code for "no limit", and no quantity.
-            return value if value == -1 else float(f"{value * factor:.12g}")
-
-        change = override.limit
-        change.wanted, change.ours = scaled(change.wanted), [*map(scaled, change.ours)]
-        change.owner = change.owner and scaled(change.owner)
-        change.sent = change.sent and scaled(change.sent)
-        change.found = change.found and scaled(change.found)
-    override.unit = unit
-
-
-def _with_new_modes(
-    limit: Limit, changes: Sequence[Change], modes: Sequence[ModeStep]
-) -> list[Change]:
-    """Match stored modes to the limit's in order, since modes may have been added."""
-    left = list(changes)
-    matched = [
-        left.pop(0)
-        if left and same(limit, left[0].wanted, mode.value)
-        else Change(None, mode.value, [mode.value], deferred=True)
-        for mode in modes
-    ]
-    if left:
-        raise StewardError("limit_redefined")
-    return matched

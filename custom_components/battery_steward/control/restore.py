@@ -206,6 +206,10 @@ class Restoration:
                 self._fail(step, change, error)
             return present
         self._sent_limit |= change is override.limit
+        if same(limit, present, change.wanted):
+            # Ours was still in force, so the attempts that raised had not arrived.
+            self.journal.refund(limit.device, override.unanswered)
+            override.unanswered = 0
         if limit.lag:
             change.sent, change.concluded = goal, True
             self._waiting |= not same(limit, actual, goal)
@@ -219,12 +223,12 @@ class Restoration:
         limit, override = self.limit, self.override
         unanswered = isinstance(error, NoAnswerError)
         if unanswered and limit.kind is LimitKind.GATE:
-            # This write probably wore nothing, and a closed gate cannot wait.
+            # A closed gate cannot wait, so the attempts do not slow down.
             repeated = override.restore_attempts > _ATTEMPTS_FOR_A_MINUTE
             override.restore_attempts = min(
                 override.restore_attempts, _ATTEMPTS_FOR_A_MINUTE
             )
-            self.journal.refund(limit.device, repeated and bool(limit.lag))
+            override.unanswered += repeated and bool(limit.lag)
         is_mode = any(change is mode for mode in override.changes[: override.main])
         if is_mode or step.behind_mode or (unanswered and not limit.lag):
             raise error

@@ -8,10 +8,11 @@ from ..battery.units import DAY
 from ..devices.limit import Limit, LimitKind, ModeStep
 from ..errors import BadRequestError, NoAnswerError, StewardError
 from . import steps as steps_module
+from .adaptation import adapt
 from .journal import Journal, Miss, Written
 from .misses import Misses
 from .override import Override, WriteState
-from .ownership import adapt, changes_for, yield_to_others
+from .ownership import changes_for, yield_to_others
 from .recent import Recent
 from .restore import Restoration, Restored, has_come_back, is_due
 from .sending import Sending
@@ -291,6 +292,7 @@ class GuardedWriter:
             changes=changes_for(limit, steps, present, earlier, declared),
             main=len(limit.first),
             unit=limit.unit,
+            maximum=limit.maximum if limit.unit else None,
         )
 
     async def _check(self, limit: Limit, held: Override | None, now: float) -> None:

@@ -52,7 +52,7 @@ def _of_writes(care: CeilingController) -> Iterator[Issue]:
         elif problem.key in _PROBLEMS_WITH_AN_ISSUE:
             yield Issue(problem.key, problem.placeholders)
     if care.state.overridden:
-        yield Issue("overridden", care.state.overridden, fixable=True)
+        yield Issue("overridden", {"owner": "?"} | care.state.overridden, fixable=True)
 
 
 def _of_status(care: CeilingController) -> Iterator[Issue]:

@@ -141,13 +141,38 @@ async def test_the_owners_quantity_comes_back_in_a_new_unit(
     assert gate.sent == [0, owners]
 
 
-async def test_a_unit_that_cannot_be_converted_is_not_guessed_at(home, paused):
+@pytest.mark.parametrize(
+    ("before", "after", "expected"),
+    [
+        ((2000, 5000, "W"), (100, "A"), 40),
+        ((5000, 5000, "kW"), (12.5, "A"), 12.5),
+        ((25, 100, "A"), (5000, "kW"), 1250),
+        ((2000, 5000, "W"), (100, "%"), 40),
+        ((50, 100, "%"), (60, "A"), 30),
+    ],
+)
+async def test_a_gate_opens_to_the_same_share_in_a_unit_of_another_kind(
+    home, plant, before, after, expected
+):
+    gate = await plant.add_gate(before[0], before[1], unit=before[2])
+    steward = await plant.steward(gate)
+    await steward.set("soc_ceiling", 60)
+    gate.change(high=after[0], unit=after[1])
+    await home.restart(kill=True)
+    await _drain(plant, steward)
+    assert (gate.sent, home.issues) == ([0, expected], {})
+
+
+@pytest.mark.parametrize(("unit", "high"), [("A", 5000), ("%", 50), ("V", 100)])
+async def test_a_unit_that_cannot_be_converted_is_not_guessed_at(
+    home, paused, unit, high
+):
     steward, gate = paused
-    gate.change(unit="A")
+    gate.change(unit=unit, high=high)
     with refused("restore_owed"):
         await steward.action("release_charge_limit")
     assert home.issues["restore_owed"].translation_placeholders["owner"] == "2000 W"
-    gate.change(unit="W")
+    gate.change(unit="W", high=5000)
     await steward.poll()
     gate.change(unit="A")
     await steward.poll()
@@ -325,6 +350,19 @@ async def test_a_gate_that_is_clamped_high_is_not_the_owners(plant, lands_after)
     assert gate.sent == [0, 50]
 
 
+async def test_a_late_clamp_stands_but_the_owners_value_is_told(home, plant):
+    gate = await plant.add_gate(
+        3000, echoes=True, stale=True, clamp=lambda x: max(x, 2000)
+    )
+    gate.ignore_requests()
+    steward = await plant.steward(gate)
+    await steward.set("soc_ceiling", 60)
+    gate.change(stale=False)
+    await steward.poll(4, MINUTE)
+    told = home.issues["overridden"].translation_placeholders
+    assert (gate.sent, told["actual"], told["owner"]) == ([0], "2000", "3000")
+
+
 async def test_the_owners_change_after_a_refused_write_stands(limited):
     steward, limit = limited
     limit.lands_after = None
@@ -359,6 +397,25 @@ async def test_a_gate_opens_within_a_minute_of_its_integrations_recovery(plant, 
     plant.soc = 61
     await steward.poll(2)
     assert steward["care_status"] == "gate_closed"
+
+
+async def test_restores_that_arrive_though_they_raise_are_counted(plant, paused):
+    steward, gate = paused
+    receive = gate.receive
+
+    async def raise_afterwards(value):
+        await receive(value)
+        raise TimeoutError
+
+    gate.change(stale=True, receive=raise_afterwards)
+    gate.ignore_requests()
+    await _drain(plant, steward)
+    await steward.poll(14, MINUTE)
+    gate.change(stale=False, receive=receive)
+    await steward.poll(2, MINUTE)
+    plant.soc = 61
+    await steward.poll(2)
+    assert (gate.held, steward["care_status"]) == (2000, "budget_spent")
 
 
 async def test_an_action_that_keeps_failing_does_not_spend_the_budget(home, limited):
