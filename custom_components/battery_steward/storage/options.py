@@ -78,6 +78,8 @@ class Options:
 
     chemistry: Chemistry = Chemistry.LFP
     rated_energy: float | None = None
+    guessed_energy: float | None = None
+    """The kWh to plan by while no size is known. Nothing is judged by it."""
     cutoff_soc: float | None = None
     reserve_soc: float | None = None
     ambient_sensor: str | None = None
