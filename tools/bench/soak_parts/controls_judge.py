@@ -20,6 +20,7 @@ RECOVERY = 3600
 _IN_THE_WAY = {Fault.DROPS, Fault.RAISES, Fault.CLAMPS, Fault.LIES, Fault.GOES_AWAY}
 _HYSTERESIS = 5
 _CHARGING_WATTS = 500
+_LEAST_USABLE_SHARE = 0.05
 _SECONDS_TO_GIVE_BACK = 300
 # A value is read shortly before the write that replaces it.
 _SECONDS_FROM_READ_TO_WRITE = 60
@@ -129,7 +130,11 @@ class ControlsJudge(WriteJudge):
         """Allow for a clamp that shows so late that it looks like the owner's doing."""
         habits = control.habits
         hidden = habits.echoes and (habits.throttles or not habits.reads_on_request)
-        if control.role == "soc" and hidden and kept != value:
+        # Nobody sets a gate that all but blocks the charge, so that clamp can be told.
+        usable = control.role == "soc" or (
+            kept != value and float(kept) > _LEAST_USABLE_SHARE * control.high
+        )
+        if usable and hidden and kept != value:
             self._record.count("Undecidable", "a clamped write behind an echo")
             self._owners[control].values.append(kept)
 

@@ -29,8 +29,8 @@ class Statistic:
     last: float | None = None
     due: float = 0
     """What has flowed and is not in the sum yet."""
-    written_off: float = 0
-    """What was due at the last state, and was taken as missed for good."""
+    left: tuple[float, float] = 0, 0
+    """What was still due after each of the last two polls."""
     flowed: float = 0
     judged_at: float = 0
 
@@ -80,20 +80,21 @@ class ReadingsJudge:
                     self._judge(key, statistic)
 
     def _judge(self, key: str, statistic: Statistic) -> None:
+        now, calm = self._host.loop.time(), self._has_been_calm(_STEPS_TO_CATCH_UP)
+        before, last = statistic.left
         # One poll can show its energy in two states, before and after it is saved.
-        if self._host.loop.time() - statistic.judged_at < _SECONDS_OF_A_POLL:
-            statistic.due += statistic.written_off
-        statistic.written_off = 0
+        if now - statistic.judged_at >= _SECONDS_OF_A_POLL:
+            # Energy that was missed for good must not excuse false energy later.
+            # What flows between a poll's read and its state comes with the next poll.
+            missed = max(min(before, last), 0) if calm else 0
+            statistic.due, before = statistic.due - missed, last - missed
         false = -statistic.due > self._allowance(statistic.judged_at)
-        statistic.judged_at = self._host.loop.time()
         if false:
             what = f"{key} at {statistic.last} has {-statistic.due:.2f} kWh too much"
             self._record.violation(Rule.ENERGY, self._plant.name, what)
-        # Energy that was missed for good must not excuse false energy later.
-        if false or self._has_been_calm(_STEPS_TO_CATCH_UP):
-            statistic.written_off, statistic.due = max(statistic.due, 0), 0
-        elif not self._plant.has_counters:
+        if false or calm or not self._plant.has_counters:
             statistic.due = max(statistic.due, 0)
+        statistic.judged_at, statistic.left = now, (before, statistic.due)
 
     def _allowance(self, judged_at: float) -> float:
         """Give the kWh by which an honest reading can be ahead."""
