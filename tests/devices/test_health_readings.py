@@ -55,6 +55,8 @@ async def read(key, units):
         ("deye", 1, "holding", {220: 2}, None, {"unspecified"}),
         ("deye_single_phase", 1, "holding", {323: 8}, 0, {"unspecified!"}),
         ("pylontech", 1, "holding", {0x1101: 1 << 5}, None, {"high_temperature!"}),
+        ("pylontech", 1, "holding", {0x1401: 1 << 8}, None, {"overcurrent!"}),
+        ("victron", 225, "holding", {1302: 2}, 0, {"communication"}),
         ("pylontech_towers", 1, "holding", {0x1B02: 1}, 1, {"cell_undervoltage"}),
         (
             "victron",
@@ -146,8 +148,8 @@ async def test_a_low_cell_keeps_its_number(key, table, first, millivolts):
 
 async def test_a_row_with_a_gap_gives_no_lowest_cell():
     bank = await read("pace", changed("pace", 1, {1: 4954, 20: 0}))
-    shows(bank.modules[0], cell_count=15, cell_voltage_max=3.34, cell_voltage_min=None)
-    assert bank.modules[0].cell_voltages == ()
+    shows(bank.modules[0], cell_count=16, cell_voltage_max=3.34, cell_voltage_min=None)
+    assert bank.modules[0].cell_voltages[4:7] == (3.3, 0, 3.3)
 
 
 async def test_a_long_row_is_read_as_far_as_it_goes_and_less_often():

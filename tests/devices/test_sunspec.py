@@ -69,13 +69,13 @@ POINTS = {
     713: "WHRtg SoC SoH Sta",
     802: "AHRtg WHRtg WChaRteMax WDisChaRteMax SoCMax SoCMin SocRsvMax SoCRsvMin SoC "
     "SoH NCyc ChaSt State Evt1 V CellVMax CellVMin A AChaMax ADisChaMax W",
-    803: "NStr ModTmpAvg StrSt StrSoC StrSoH StrA StrCellVMax StrCellVMin StrCellVAvg "
-    "StrModTmpAvg StrEvt1 StrSetCon",
-    804: "Idx NMod St SoC NCyc SoH A V CellVMax CellVMin CellVAvg ModTmpAvg Evt1 "
-    "SetCon ModNCell ModSoC ModSoH ModCellVMax ModCellVMin ModCellVAvg "
-    "ModCellTmpAvg",
-    805: "StrIdx ModIdx NCell SoC SoH NCyc V CellVMax CellVMin CellVAvg CellTmpAvg SN "
-    "CellV",
+    803: "NStr ModTmpMax ModTmpAvg StrSt StrSoC StrSoH StrA StrCellVMax StrCellVMin "
+    "StrCellVAvg StrModTmpMax StrModTmpAvg StrEvt1 StrSetCon",
+    804: "Idx NMod St SoC NCyc SoH A V CellVMax CellVMin CellVAvg ModTmpMax "
+    "ModTmpAvg Evt1 SetCon ModNCell ModSoC ModSoH ModCellVMax ModCellVMin ModCellVAvg "
+    "ModCellTmpMax ModCellTmpAvg",
+    805: "StrIdx ModIdx NCell SoC SoH NCyc V CellVMax CellVMin CellVAvg CellTmpMax "
+    "CellTmpAvg SN CellV",
 }
 
 

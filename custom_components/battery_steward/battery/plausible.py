@@ -14,6 +14,7 @@ PLAUSIBLE: Mapping[str, tuple[float, float]] = {
     "current": (-3000, 3000),
     "power": (-1e6, 1e6),
     "temperature": (-45, 100),
+    "temperature_max": (-45, 100),
     # A failed cell can be almost flat. An input with no cell reads 0.
     "cell_voltage_min": (0.1, 5),
     "cell_voltage_max": (1, 5),

@@ -75,6 +75,8 @@ class Readings:
     current: float | None = None
     power: float | None = None
     temperature: float | None = None
+    temperature_max: float | None = None
+    """The hottest cell sensor, where `temperature` is the mean of several."""
     cell_voltage_min: float | None = None
     cell_voltage_max: float | None = None
     cell_count: float | None = None

@@ -8,6 +8,7 @@ from typing import Any, Protocol
 from ..battery.plausible import plausible
 from ..battery.snapshot import Bank, Module, Readings
 from ..errors import OtherDeviceError, StewardError
+from .cells import cells_in, live_cells
 from .limit import Limit
 
 MAX_MODULES = 256
@@ -54,27 +55,25 @@ def usable_serial(text: str | None) -> str | None:
     return text if text and len(set(text)) > 1 else None
 
 
-def _are_cells(volts: Sequence[float | None]) -> bool:
-    known = [v for cell in volts if (v := plausible("cell_voltage_min", cell))]
-    return len(known) == len(volts) and bool(plausible("cell_voltage_max", max(known)))
-
-
 def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
     """Keep the plausible readings, and work out power where only V and A are given."""
     readings: dict[str, Any] = dict.fromkeys(QUANTITIES)
     for name in readings.keys() & values.keys():
         readings[name] = plausible(name, values[name])
     readings["alarms"] = values.get("alarms")
-    cells = tuple(values.get("cell_voltages") or ())
-    readings["cell_voltages"] = ()
-    if cells and _are_cells(cells):
-        readings["cell_voltages"] = cells
+    row = values.get("cell_voltages")
+    cells = cells_in(row, readings["voltage"], readings["cell_count"]) if row else ()
+    readings["cell_voltages"] = cells
+    if live := live_cells(cells):
         # The device's own extremes are newer than a row that is read less often. They
         # stand, unless they leave out a cell that is far from the others.
         low, high = readings["cell_voltage_min"], readings["cell_voltage_max"]
-        if not (low and high) or max(cells) - min(cells) > high - low + _LEFT_OUT_VOLTS:
-            readings["cell_voltage_min"] = min(cells)
-            readings["cell_voltage_max"] = max(cells)
+        if not (low and high) or max(live) - min(live) > high - low + _LEFT_OUT_VOLTS:
+            readings["cell_voltage_min"] = min(live)
+            readings["cell_voltage_max"] = max(live)
+        if len(live) < len(cells):
+            # The cell may be flat, or only its sense wire broken.
+            readings["cell_voltage_min"] = None
     voltage, current = readings["voltage"], readings["current"]
     if readings["power"] is None and voltage is not None and current is not None:
         readings["power"] = plausible("power", voltage * current)

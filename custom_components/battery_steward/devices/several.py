@@ -73,7 +73,10 @@ class Member:
         undivided = [module.address for module in known.modules] == ["whole"]
         if undivided or self.one_converter or known.topology is Topology.SERIES:
             whole = as_one_module(known, address, whole_name)
-            modules = [replace(whole, id=self._whole_id, **_cells(known))]
+            parts = (known, *known.modules)
+            hottest = over_known(max, (part.temperature_max for part in parts))
+            whole = replace(whole, id=self._whole_id, temperature_max=hottest)
+            modules = [replace(whole, **_cells(known))]
         return modules if bank else [_offline(module) for module in modules]
 
 
@@ -84,9 +87,9 @@ def _cells(bank: Bank) -> dict[str, Any]:
         return {"cell_voltages": tuple(chain(*rows))} if all(rows) else {}
     # Packs side by side can differ in SOC, so only cells of one pack compare.
     spreads = {
-        module: module.cell_voltage_max - module.cell_voltage_min
+        module: module.cell_voltage_max - (module.cell_voltage_min or 0)
         for module in bank.modules
-        if module.cell_voltage_max and module.cell_voltage_min
+        if module.cell_voltage_max and (module.cell_voltage_min or module.cell_voltages)
     }
     if not spreads:
         return {}

@@ -1,5 +1,7 @@
 """Each check, on the line between a fault and what sound batteries do."""
 
+from dataclasses import replace
+
 import pytest
 
 from custom_components.battery_steward.battery.chemistry import Chemistry
@@ -70,6 +72,11 @@ def test_a_cell_is_judged_by_chemistry_soc_and_current(
     module = cells(usual, odd, listed=listed, soc=soc, current=current)
     module |= {"voltage": 15 * usual + odd, "cell_count": 16}
     assert CheckUp(chemistry).watch(bank_of(module)) == of_first(expected)
+
+
+def test_a_cell_that_stays_overcharged_shows_within_two_minutes():
+    bank = bank_of(cells(3.354, 3.754, soc=97))
+    assert CheckUp().watch(bank, 100) == of_first("cell_high watch")
 
 
 def test_the_highest_and_lowest_cell_alone_are_enough():
@@ -151,6 +158,16 @@ def test_an_alarm_counts_unless_it_is_the_end_of_a_charge(
 def test_a_module_is_compared_with_the_others(first, context, expected):
     bank = bank_of(first, {"temperature": 21}, {"temperature": 22})
     assert CheckUp().watch(bank, **context) == of_first(expected)
+
+
+def test_a_module_that_only_showed_for_a_moment_or_was_replaced_is_not_missed():
+    check, two = CheckUp(), bank_of({}, {})
+    check.watch(two)
+    check.watch(bank_of({}, {}, {}), 30)
+    assert check.watch(two) == set()
+    first, second = two.modules
+    assert check.watch(replace(two, modules=(first, replace(second, id="9")))) == set()
+    assert check.watch(bank_of({})) == {("module_silent", "watch", "Module 2")}
 
 
 def test_heat_counts_when_it_lasts_or_is_extreme():

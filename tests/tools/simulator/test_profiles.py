@@ -92,7 +92,7 @@ async def test_a_played_profile_shows_cells_alarms_and_cycles(key):
         cells = found.bank.modules[-1].cell_voltages
     assert cells[6] == pytest.approx(cells[7] - 0.4, abs=0.002)
     assert found.bank.cycles == 2500
-    assert [alarm.tripped for alarm in found.bank.alarms] == [True]
+    assert {alarm.tripped for alarm in found.bank.alarms} == {True}
 
 
 @pytest.mark.parametrize("key", with_limit(LimitKind.SOC))

@@ -11,6 +11,7 @@ from .coding import Value
 _READINGS = {
     "cell_voltage_min": "min_cell_voltage",
     "cell_voltage_max": "max_cell_voltage",
+    "temperature_max": "temperature",
     "max_charge_current": "max_current",
     "max_discharge_current": "max_current",
     "max_charge_power": "rated_power",

@@ -25,8 +25,16 @@ def check_alarms(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
     ]
     if bank.alarms:
         raised += [(None, bank, alarm) for alarm in bank.own_alarms]
+    named = {
+        name
+        for name, _, alarm in raised
+        if alarm.tripped and alarm.kind is not AlarmKind.UNSPECIFIED
+    }
     found = {}
     for name, part, alarm in raised:
+        # A flag for any protection says no more than the one that has a name.
+        if alarm.kind is AlarmKind.UNSPECIFIED and name in named:
+            continue
         if severity := _severity(alarm, part, bank, chemistry):
             found[name, alarm.kind, alarm.tripped] = severity
     for (name, kind, tripped), severity in found.items():

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from statistics import median
 
 from ..chemistry import Chemistry
+from ..plausible import plausible
 from ..snapshot import Bank, Readings, Topology
 from ..totals import over_known
 from .findings import (
@@ -21,6 +22,7 @@ from .parts import c_rate, parts_with, soc_of
 _WATCH_GAP = 0.07
 _ACT_GAP = 0.2
 _WATCH_SECONDS = 300
+_OVERCHARGED_SECONDS = 75
 # What 1 C does to a cell's voltage, and at most to the gap between sound cells.
 _VOLTS_PER_C = 0.1
 _LOW_SOC = 15
@@ -83,7 +85,7 @@ def widest_cell_spread(bank: Bank) -> float | None:
 def check_cells(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
     """Add what the cells show."""
     before = len(seen.found)
-    parts = list(parts_with(bank, "cell_voltage_min"))
+    parts = list(parts_with(bank, "cell_voltage_max"))
     for name, part in parts:
         # The highest and lowest cell of separate batteries say nothing together.
         separate = bank.topology is Topology.INDEPENDENT and len(bank.modules) > 1
@@ -106,6 +108,27 @@ def _typical_cell(part: Readings, low: float, high: float, middle: float) -> flo
     return min(low, high, key=lambda volts: abs(volts - middle))
 
 
+def _check_for_dead_cell(name: str | None, part: Readings, seen: Observations) -> None:
+    """Add a cell that shows what no working cell can, which is most often nothing."""
+    dead = [
+        (volts, number)
+        for number, volts in enumerate(part.cell_voltages, 1)
+        if plausible("cell_voltage_min", volts) is None
+    ]
+    if dead:
+        volts, number = min(dead)
+        seen.checked.add(HealthCheck.CELLS)
+        seen.found.append(
+            HealthFinding(
+                kind=FindingKind.CELL_DEAD,
+                check=HealthCheck.CELLS,
+                module=name,
+                severity=Verdict.ACT,
+                evidence={"cell": number, "cell_mv": round(1000 * volts)},
+            )
+        )
+
+
 def _check_part(
     name: str | None,
     part: Readings,
@@ -114,6 +137,8 @@ def _check_part(
     seen: Observations,
 ) -> None:
     low, high = part.cell_voltage_min, part.cell_voltage_max
+    if low is None:
+        _check_for_dead_cell(name, part, seen)
     if low is None or high is None or high < low:
         return
     seen.checked.add(HealthCheck.CELLS)
@@ -150,6 +175,7 @@ def _check_part(
             seen.undecided.add((kind, name))
             continue
         grave = harmful or (not ordinary and gap >= _ACT_GAP + allowance)
+        wait = _OVERCHARGED_SECONDS if volts > curve.limit else _WATCH_SECONDS
         evidence = {"cell_mv": round(1000 * volts), "usual_mv": round(1000 * typical)}
         if cells := part.cell_voltages:
             extreme = min(cells) if kind is FindingKind.CELL_LOW else max(cells)
@@ -160,7 +186,7 @@ def _check_part(
                 check=HealthCheck.CELLS,
                 module=name,
                 severity=Verdict.ACT if grave else Verdict.WATCH,
-                lasts=GRAVE_SECONDS if grave else _WATCH_SECONDS,
+                lasts=GRAVE_SECONDS if grave else wait,
                 evidence=evidence,
             )
         )

@@ -1,6 +1,7 @@
 """The check for a module that is silent, isolated, carries too little or runs hot."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from statistics import median
 
@@ -15,7 +16,7 @@ from .findings import (
 )
 
 # A gateway drops a unit for a few polls now and then.
-_ABSENT_SECONDS = 90
+_ABSENT_SECONDS = 75
 # A BMS takes a full or an empty module off the bus, and puts it back, by itself.
 _FULL_SOC = 97
 _EMPTY_SOC = 10
@@ -27,6 +28,41 @@ _WARMER_SECONDS = 600
 _WARM = 25
 
 _finding = partial(HealthFinding, check=HealthCheck.MODULES)
+
+
+@dataclass
+class Headcount:
+    """The modules that a bank has had. Many a device simply leaves a silent one out."""
+
+    _names: dict[str, str] = field(default_factory=dict)
+    _grown_at: float | None = None
+
+    def missing(self, bank: Bank, now: float) -> list[str]:
+        """Take a snapshot, and name the modules that have gone with none in place."""
+        present = {module.id: module.name for module in bank.modules}
+        if self._names and len(present) > len(self._names):
+            self._grown_at = min(self._grown_at or now, now)
+            if now - self._grown_at < _ABSENT_SECONDS:
+                return []
+        self._grown_at = None
+        if len(present) >= len(self._names):
+            self._names = present
+        gone = [name for id_, name in self._names.items() if id_ not in present]
+        # One that was replaced has left its name to the new one.
+        gone.sort(key=lambda name: name in present.values())
+        return gone[: len(self._names) - len(present)]
+
+    def forget(self, module_id: str) -> None:
+        """Stop expecting a module."""
+        self._names.pop(module_id, None)
+
+
+def check_missing(names: Iterable[str], seen: Observations) -> None:
+    """Add the modules that the device no longer lists."""
+    for name in names:
+        kind = FindingKind.MODULE_SILENT
+        seen.checked.add(HealthCheck.MODULES)
+        seen.found.append(_finding(kind=kind, module=name, lasts=_ABSENT_SECONDS))
 
 
 def check_modules(

@@ -17,7 +17,7 @@ from .findings import (
     Verdict,
 )
 from .full_charge import FullChargeRecord, check_full_charge
-from .modules import check_modules
+from .modules import Headcount, check_missing, check_modules
 from .temperature import check_temperature
 
 # Without one of these, nothing has looked inside the battery.
@@ -44,6 +44,7 @@ class HealthMonitor:
     online: bool = False
     checked: set[HealthCheck] = field(default_factory=set)
     """The checks that the last snapshot allowed."""
+    headcount: Headcount = field(default_factory=Headcount, kw_only=True)
     _standing: dict[FindingKey, HealthFinding] = field(default_factory=dict)
     _seen_since: dict[tuple[FindingKey, Verdict], float] = field(default_factory=dict)
     _gone_since: dict[FindingKey, float] = field(default_factory=dict)
@@ -83,6 +84,7 @@ class HealthMonitor:
         check_cells(bank, self.chemistry, seen)
         check_alarms(bank, self.chemistry, seen)
         check_modules(bank, context.isolated, context.low_shares, seen)
+        check_missing(self.headcount.missing(bank, now), seen)
         check_temperature(bank, seen)
         check_capacity(bank, context.capacity, seen)
         check_full_charge(context.full_charges, now, seen)

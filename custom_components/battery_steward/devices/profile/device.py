@@ -23,6 +23,7 @@ from ..device import (
 from ..limit import Limit
 from ..points import Values
 from ..reader import Reader
+from .cell_rows import CellRows, share_out_cells
 from .drivers import DRIVERS
 from .finding import FoundModule, Roster
 from .limits import ProfileLimits
@@ -80,6 +81,7 @@ class ProfileDevice:
         )
         self._driver = DRIVERS[profile.driver]() if profile.driver else None
         self._window = SocWindow() if "soc_window_max" in profile.values else None
+        self._rows = CellRows()
         self._ratings: dict[str, Values] = {}
         self._reading = asyncio.Lock()
         self._now = 0.0
@@ -93,8 +95,9 @@ class ProfileDevice:
                 raise NoAnswerError("no_answer")
             values = await self._slow.added_to(values, now)
             found = await self._with_slow_values(found)
+        self._rows.trim(values, found)
         if self.profile.topology is Topology.SERIES:
-            _share_out_cells(values, found)
+            share_out_cells(values, found)
         if self._driver:
             self._driver(values, found)
         reported = dict(values)
@@ -226,15 +229,3 @@ class ProfileDevice:
             connected=None if connected is None else bool(connected),
             **readings,
         )
-
-
-def _share_out_cells(bank: Values, modules: Sequence[FoundModule]) -> None:
-    """Give each module of a string its part of one row of cells."""
-    cells = bank.get("cell_voltages")
-    if cells and modules and not len(cells) % len(modules):
-        del bank["cell_voltages"]
-        parts = batched(cells, len(cells) // len(modules), strict=True)
-        for module, own in zip(modules, parts, strict=True):
-            if module.values:
-                module.values.setdefault("cell_voltages", own)
-                module.values.setdefault("cell_count", len(own))

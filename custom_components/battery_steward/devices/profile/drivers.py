@@ -1,10 +1,12 @@
 """Drivers: corrections of values that a profile cannot express."""
 
 from collections.abc import Callable, Mapping
-from math import copysign
+from dataclasses import replace
+from math import copysign, inf
 from typing import Protocol
 
 from ...battery.plausible import plausible
+from ...battery.snapshot import AlarmKind
 from ...battery.totals import over_known
 from ..points import Values
 from .finding import FoundModule
@@ -89,6 +91,28 @@ class _Deye:
             pack["current"] *= 1 if self._votes > 0 else -1
 
 
+_EG4_HALF_FULL = 50
+_EG4_FULL_SOC = 99
+_EG4_FULL_CELL = 3.45
+
+
+def _eg4(bank: Values, modules: list[FoundModule]) -> None:
+    """Take the state "protection" for a fault, unless the pack is really full.
+
+    An ordinary end of charge names its cause, so near full is no excuse here.
+    """
+    for pack in (module.values for module in modules if module.values):
+        tripped = [alarm for alarm in pack.get("alarms", ()) if alarm.tripped]
+        if [alarm.kind for alarm in tripped] != [AlarmKind.UNSPECIFIED]:
+            continue
+        soc, highest = pack.get("soc", 0), pack.get("cell_voltage_max", 0)
+        if _EG4_HALF_FULL < soc < _EG4_FULL_SOC and highest < _EG4_FULL_CELL:
+            pack["alarms"] = tuple(
+                replace(alarm, kind=AlarmKind.OTHER) if alarm.tripped else alarm
+                for alarm in pack["alarms"]
+            )
+
+
 _EG4_WRAP = 655.36
 _EG4_MOST_WRAPS = 8
 _EG4_OWN = ("cell_voltage_min", "cell_voltage_max", "cell_voltages")
@@ -96,6 +120,7 @@ _EG4_OWN = ("cell_voltage_min", "cell_voltage_max", "cell_voltages")
 
 def _eg4_master(bank: Values, modules: list[FoundModule]) -> None:
     """Unwrap the bank's capacity, and take the master's own values as the remainder."""
+    _eg4(bank, modules)
     packs = [module.values or {} for module in modules]
 
     def left_over(whole: float | None, each: Callable[[Values], float]) -> float | None:
@@ -125,6 +150,10 @@ def _eg4_master(bank: Values, modules: list[FoundModule]) -> None:
         theirs = {(a.kind, a.tripped) for pack in packs for a in pack.get("alarms", ())}
         merged = bank.pop("alarms")
         own["alarms"] = tuple(a for a in merged if (a.kind, a.tripped) not in theirs)
+    # The bank's temperature is that of its hottest pack, so it may be the master's.
+    hottest = over_known(max, (pack.get("temperature_max") for pack in packs))
+    if "temperature" in bank and bank["temperature"] > (hottest or -inf):
+        own["temperature_max"] = bank["temperature"] if all(packs) else None
     bank["rated_capacity"] = full
     modules.insert(0, FoundModule("master", 1, own))
 
@@ -147,6 +176,7 @@ def _eg4_capacities(bank: Values, others: float) -> tuple[float | None, float | 
 
 DRIVERS: Mapping[str, Callable[[], Driver]] = {
     "deye_packs": _Deye,
+    "eg4": lambda: _eg4,
     "eg4_master": lambda: _eg4_master,
     "marstek_pv": lambda: _marstek_pv,
     "victron": lambda: _victron,

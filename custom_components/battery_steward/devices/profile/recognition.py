@@ -11,6 +11,7 @@ from modbus_connection import ModbusExceptionError
 from modbus_connection.exceptions import ReadBlock
 
 from ..bus import Bus, LinkSettings, SilenceError, Table, Unit
+from ..cells import adds_up, cells_in
 from ..holes import REFUSALS
 from ..points import clean_text
 from .model import Check, Profile
@@ -83,10 +84,9 @@ class Examiner:
         source = modules.values if modules else self.profile.values
         wanted = {name: source.get(name, ()) for name in ("voltage", "cell_voltages")}
         values = await self.read(wanted)
-        voltage, cells = values.get("voltage"), values.get("cell_voltage_sum")
-        return bool(
-            voltage and cells and abs(cells / voltage - 1) <= _CELL_SUM_TOLERANCE
-        )
+        voltage = values.get("voltage")
+        cells = cells_in(values.get("cell_voltages", ()), voltage, None)
+        return adds_up(cells, voltage, _CELL_SUM_TOLERANCE)
 
     async def read(self, values: Mapping[str, Value]) -> dict[str, Any]:
         """Read a few values, each by itself, with no search for what was refused."""

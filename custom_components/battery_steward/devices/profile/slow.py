@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from math import inf
 
 from ...battery.plausible import plausible
+from ...battery.totals import over_known
 from ..points import Values
 from .finding import ABSENCE, PROBE_TIMEOUT
 from .model import Check
@@ -68,7 +69,12 @@ class SlowValues:
             if item.is_due(now):
                 item.record(await self._read(item, values), now)
             alarms = (*values.get("alarms", ()), *item.values.get("alarms", ()))
+            hottest = over_known(
+                max, (each.get("temperature_max") for each in (values, item.values))
+            )
             values = item.values | values
+            if hottest is not None:
+                values["temperature_max"] = hottest
             if alarms:
                 values["alarms"] = alarms
         return values

@@ -1,7 +1,8 @@
 """From a profile's registers to points, and from what was read to quantities."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from statistics import fmean
 from typing import Any, Self
 
@@ -17,6 +18,7 @@ from modbus_connection.model import (
 from ...battery.plausible import PLAUSIBLE, plausible
 from ..alarms import AlarmMap, decode_alarms
 from ..bus import Table
+from ..cells import live_cells
 from ..device import usable_serial
 from ..points import Point, Values
 
@@ -24,6 +26,8 @@ WIDTHS = {"u16": 1, "i16": 1, "u32": 2, "i32": 2, "u64": 4, "i64": 4, "f32": 2}
 
 # Besides NaN, devices give infinity or the largest float where they have no value.
 _NO_FLOAT = 3e38
+# Beside a sensor this warm, one that reads exactly 0 is an unused input.
+_FAR_FROM_ZERO = 15
 _SLOW = (
     "model",
     "firmware",
@@ -157,26 +161,26 @@ class Placed:
     def pick(self, read: Values) -> Values:
         """Give each name's value, from the first of its registers with a good one."""
         picked: Values = {}
+        derived: Values = {}
         for name, choices in self._keys.items():
             if name == "cell_voltages":
                 rows = (_from_cells([read.get(k) for k in keys]) for keys in choices)
-                picked = next(filter(None, rows), {}) | picked
-                continue
-            if name == "alarms":
+                derived |= next(filter(None, rows), {})
+            elif name == "alarms":
                 words = (read.get(keys[0]) for keys in choices)
                 alarms = decode_alarms(zip(self._alarm_maps, words, strict=True))
                 if alarms is not None:
                     picked[name] = alarms
-                continue
-            for keys in choices:
-                value = read.get(keys[0]) if len(keys) == 1 else _mean(name, keys, read)
-                if value is None:
-                    continue
-                if len(choices) == 1 or _is_good(name, value):
+            elif name == "temperature_max":
+                if sensors := _good(name, chain(*choices), read):
+                    picked[name] = max(sensors)
+            else:
+                value, row = _first_good(name, choices, read)
+                if value is not None:
                     picked[name] = value
-                    break
-                picked.setdefault(name, value)
-        return picked
+                if row and name == "temperature":
+                    derived["temperature_max"] = max(row)
+        return derived | picked
 
 
 def _is_good(name: str, value: Any) -> bool:
@@ -185,23 +189,31 @@ def _is_good(name: str, value: Any) -> bool:
     return name not in PLAUSIBLE or plausible(name, value) is not None
 
 
-def _mean(name: str, keys: list[str], read: Values) -> float | None:
-    good = [v for key in keys if (v := read.get(key)) is not None and _is_good(name, v)]
-    return fmean(good) if good else None
+def _good(name: str, keys: Iterable[str], read: Values) -> list[float]:
+    return [v for key in keys if (v := read.get(key)) is not None and _is_good(name, v)]
+
+
+def _first_good(
+    name: str, choices: list[list[str]], read: Values
+) -> tuple[Any, Sequence[float]]:
+    """Give the first good value or else the first, and the row if it is a mean."""
+    first = None
+    for keys in choices:
+        if len(keys) > 1:
+            if row := _good(name, keys, read):
+                if name == "temperature" and max(row) >= _FAR_FROM_ZERO:
+                    row = [sensor for sensor in row if sensor]
+                return fmean(row), row
+        elif (value := read.get(keys[0])) is not None:
+            if len(choices) == 1 or _is_good(name, value):
+                return value, ()
+            first = value if first is None else first
+    return first, ()
 
 
 def _from_cells(row: list[Any]) -> Values:
-    low, high = PLAUSIBLE["cell_voltage_min"]
-    cells = [voltage for voltage in row if voltage and low <= voltage <= high]
-    if not cells or plausible("cell_voltage_max", max(cells)) is None:
+    """Give the row as it is, since only the pack's other values tell where it ends."""
+    if not (live := live_cells(row)):
         return {}
-    values: Values = {"cell_voltage_min": min(cells), "cell_voltage_max": max(cells)}
-    # A slot without a cell reads 0. One that was not read leaves the count open.
-    if len(cells) + row.count(0) == len(row):
-        values |= {"cell_count": len(cells), "cell_voltage_sum": sum(cells)}
-        if cells == row[: len(cells)]:
-            values["cell_voltages"] = cells
-        else:
-            # A gap is an unused input or a dead cell, so the lowest cell is not known.
-            del values["cell_voltage_min"]
-    return values
+    values: Values = {"cell_voltage_min": min(live), "cell_voltage_max": max(live)}
+    return values if None in row else values | {"cell_voltages": row}

@@ -46,6 +46,7 @@ modules:
     voltage: {address: 10040, scale: 0.1}
     current: {address: 10041, type: i16, scale: 0.1}
     temperature: {address: 10042, scale: 0.1, offset: -100}
+    temperature_max: {address: 10043, scale: 0.1, offset: -100}
     soc: {address: 10047, scale: 0.1}
     soh: {address: 10048, scale: 0.1}
     rated_capacity: {address: 10050, scale: 0.1}

@@ -20,10 +20,12 @@ modules:
     rated_capacity:
       - {address: 0x107C, type: u32, scale: 0.001}
       - {address: 0x12AC, type: u32, scale: 0.001}
+    cell_count: {address: 0x106C, type: u32}
     cell_voltages: {address: 0x1200, length: 32, scale: 0.001}
     voltage: {address: 0x1290, type: u32, scale: 0.001}
     current: {address: 0x1298, type: i32, scale: -0.001}
     temperature: {address: 0x129C, length: 2, type: i16, scale: 0.1}
+    temperature_max: {address: 0x12FA, length: 2, type: i16, scale: 0.1, slow: true}
     soc: {address: 0x12A6, bits: [0, 7]}
     # The high byte, as the vendor says and a capture shows.
     soh: {address: 0x12B8, bits: [8, 15]}

@@ -27,7 +27,7 @@ bank:
   alarms:
     - address: 0x1101
       name: protection
-      tripped:
+      tripped: &protections
         <<: &both
           cell_undervoltage: 0
           cell_overvoltage: 1
@@ -39,8 +39,11 @@ bank:
         short_circuit: 10
     - address: 0x1102
       name: alarm
-      warning: {<<: *both, high_temperature: [5, 7, 11, 12]}
+      warning: &warnings {<<: *both, high_temperature: [5, 7, 11, 12]}
     - {address: 0x1100, name: status, tripped: {hardware: 3}, warning: {hardware: 14}}
+    # The first tower's own. No source says that the system's always repeat them.
+    - {address: 0x1401, name: tower protection, tripped: *protections}
+    - {address: 0x1402, name: tower alarm, warning: *warnings}
   # Only the Force H3X has an inverter, on unit 2.
   reserve_soc:
     unit: 2

@@ -24,6 +24,9 @@ modules:
     soc: {address: 0x1005, scale: 0.1}
     soh: {address: 0x1006, scale: 0.1}
     temperature: {address: 0x1009, scale: 0.1, offset: -273.1}
+    temperature_max:
+      - {address: 0x100C, scale: 0.1, offset: -273.1}
+      - {address: 0x1110, length: 4, scale: 0.1, offset: -273.1}
     max_discharge_current: {address: 0x100F}
     max_charge_current: {address: 0x1010}
     cell_voltages: {address: 0x1100, length: 16, scale: 0.001}

@@ -43,6 +43,7 @@ modules:
     soc: {address: 30601, scale: 0.1}
     soh: {address: 30602, scale: 0.1}
     temperature: {address: 30603, type: i16, scale: 0.1}
+    temperature_max: {address: 30620, type: i16, scale: 0.1}
     cell_voltage_max: {address: 30622, scale: 0.001}
     cell_voltage_min: {address: 30623, scale: 0.001}
     alarms: {address: 30607, <<: *battery_alarms}

@@ -31,6 +31,7 @@ modules:
     max_charge_power: {address: 57668, type: f32, missing: 0}
     max_discharge_power: {address: 57670, type: f32, missing: 0}
     temperature: {address: 57708, type: f32}
+    temperature_max: {address: 57710, type: f32, missing: 0}
     voltage: {address: 57712, type: f32}
     # Real devices give current and power opposite signs.
     current: {address: 57714, type: f32}

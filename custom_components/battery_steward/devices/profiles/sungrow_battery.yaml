@@ -16,6 +16,7 @@ nameplate:
 bank:
   voltage: {address: 10740}
   temperature: {address: 10742}
+  temperature_max: {address: 10760, type: i16, scale: 0.1}
   soc: {address: 10743}
   soh: {address: 10744, scale: 1}
   energy_charged: {address: 10745}

@@ -32,6 +32,7 @@ modules:
     voltage: {address: 259, scale: 0.01}
     current: {address: 261, type: i16, scale: -0.1}
     temperature: {address: 262, type: i16, scale: 0.1, missing: 0}
+    temperature_max: {address: 319, type: i16, scale: 0.1, missing: 0}
     soc: {address: 266, scale: 0.1, missing: 0}
     soh: {address: 304, scale: 0.1}
     max_charge_current: {address: 307, scale: 0.1, missing: 0}
@@ -59,6 +60,8 @@ modules:
       - {address: 327, name: BMS cable, warning: {communication: 0}, tripped: {communication: 1}}
       - {address: 328, name: contactor, warning: {hardware: 0}, tripped: {hardware: 1}}
       - {address: 329, name: high current, warning: {overcurrent: 0}, tripped: {overcurrent: 1}}
+      # A CAN-bus stack is one service, which counts its silent modules.
+      - {address: 1302, name: modules offline, codes: true, warning: {communication: 1-255}}
 limits:
   # The owner's value can be -1, for no limit. It comes back as it was.
   # Behind a Lynx or VE.Bus BMS, exactly 0 A also stops the sun from supplying the house.

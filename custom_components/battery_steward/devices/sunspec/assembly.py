@@ -8,7 +8,7 @@ from typing import Any
 
 from ...battery.plausible import plausible
 from ...battery.snapshot import Bank, Module, Readings, Topology
-from ...battery.totals import combined, total, with_totals
+from ...battery.totals import combined, over_known, total, with_totals
 from ..device import (
     MODULES_IN_ONE_STEP,
     at_least_one_module,
@@ -94,6 +94,7 @@ def _string_values(string: _String) -> _Values:
     parts = [Readings(**member) for member in members]
     rows = [part.cell_voltages for part in parts]
     cells = {
+        "temperature_max": over_known(max, (part.temperature_max for part in parts)),
         "cell_count": total(part.cell_count for part in parts),
         "cell_voltages": tuple(chain(*rows)) if all(rows) else (),
     }
