@@ -90,14 +90,14 @@ class FoundSteps(ConfigFlow):
 
     async def async_choose_candidate(self) -> str | None:
         """Take the likeliest candidate, offer the others, and give its name."""
-        candidates = await async_candidates(self.hass)
+        candidates = await self._candidates()
         if not candidates:
             return None
         ignored = self._async_current_ids() - self._async_current_ids(
             include_ignore=False
         )
         chosen = min(candidates, key=lambda c: key_of(self.hass, c) in ignored)
-        await self._take(chosen, candidates)
+        self._take(chosen, candidates)
         async_offer(self.hass, (c for c in candidates if c is not chosen))
         return plain(self._name)
 
@@ -139,20 +139,23 @@ class FoundSteps(ConfigFlow):
             answers.pop("rated_energy", None)
         return create_entry(self, to_dict(device.address), answers, self._name)
 
-    async def _take(
-        self, battery: KnownBattery, candidates: Sequence[KnownBattery]
-    ) -> None:
+    async def _candidates(self) -> list[KnownBattery]:
+        # Nothing may be awaited between listing and naming them, or a battery that is
+        # added meanwhile counts both as an entry and as a candidate.
         await async_load_texts(self.hass)
+        return await async_candidates(self.hass)
+
+    def _take(self, battery: KnownBattery, candidates: Sequence[KnownBattery]) -> None:
         self._key = key_of(self.hass, battery)
         self._name = _distinct_name(self.hass, battery, candidates)
         self._battery = battery
 
     async def _look_again(self) -> bool:
         """Find the battery anew, since a discovery can wait for weeks."""
-        candidates = await async_candidates(self.hass)
+        candidates = await self._candidates()
         for battery in candidates:
             if key_of(self.hass, battery) == self._key:
-                await self._take(battery, candidates)
+                self._take(battery, candidates)
                 self._battery = await async_with_sign(self.hass, battery)
                 return True
         return False

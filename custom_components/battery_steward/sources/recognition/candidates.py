@@ -40,10 +40,12 @@ async def async_home_batteries(hass: HomeAssistant) -> list[KnownBattery]:
 
 async def async_candidates(hass: HomeAssistant) -> list[KnownBattery]:
     """Give the home batteries that no entry of ours has."""
+    batteries = await async_home_batteries(hass)
+    # An entry may have been added meanwhile, so the entries are listed last.
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     return [
         battery
-        for battery in await async_home_batteries(hass)
+        for battery in batteries
         if not any(_has(hass, entry, battery) for entry in entries)
     ]
 
