@@ -112,7 +112,7 @@ class StewardConfigFlow(FoundSteps, DetectionSteps, CompletionSteps, domain=DOMA
         """Ask again for the address, or for the sensors."""
         entry = self._get_reconfigure_entry()
         if is_of_entities(entry.data):
-            self.sensors = from_dict(BankSensors, entry.data)
+            self.sensors = from_dict(BankSensors, entry.data).readable
             return await self.async_step_entities()
         return await self.async_ask_address(
             "reconfigure",

@@ -1,19 +1,10 @@
 """A bank's past from a real recorder, and its capacity from polls without one."""
 
 import json
-import logging
 from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from homeassistant.components.energy.data import async_get_manager
-from homeassistant.components.recorder.statistics import async_import_statistics
-from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
-from pytest_homeassistant_custom_component.common import MockConfigEntry
-from pytest_homeassistant_custom_component.components.recorder.common import (
-    async_wait_recording_done,
-)
 from sqlalchemy.exc import OperationalError
 
 from custom_components.battery_steward.battery.discharges import Cycles
@@ -22,81 +13,9 @@ from custom_components.battery_steward.battery.units import HOUR
 from custom_components.battery_steward.sources import statistics
 from custom_components.battery_steward.storage.coding import from_dict, to_dict
 from tests.flows.registries import add_found
-from tools.hass.history import energy_sources, statistics_of
-from tools.history import home_polls, hours_of
+from tools.hass.history import energy_sources
 
-KWH = 19
-"""What the simulated bank, which is rated at 20.48 kWh and stands at 50 %, holds."""
-ABOUT_KWH = pytest.approx(KWH, rel=0.02)
-
-
-class Past:
-    """The recorder and the Energy dashboard of the test's home."""
-
-    def __init__(self, home):
-        self.home, self.hass = home, home.hass
-
-    def hours(self, kwh=KWH, days=5):
-        return hours_of(home_polls(self.home.clock.at.timestamp(), days, kwh))
-
-    async def record(self, hours, name="inverter", *, only=None, change=None):
-        for metadata, rows in statistics_of(hours, name):
-            key = metadata["statistic_id"].rpartition("_")[2]
-            if only is None or key in only:
-                edited = change(key, metadata, rows) if change else rows
-                async_import_statistics(self.hass, metadata, edited)
-        await async_wait_recording_done(self.hass)
-
-    async def prefer(self, *sources):
-        manager = await async_get_manager(self.hass)
-        await manager.async_update({"energy_sources": list(sources)})
-
-    def show(self, soc, name="inverter"):
-        self.hass.states.async_set(
-            f"sensor.{name}_soc", soc, {"unit_of_measurement": "%"}
-        )
-
-    async def battery(self, name="inverter", *, kwh=KWH, soc=50):
-        """Record another integration's battery, and give its Energy source."""
-        await self.record(self.hours(kwh), name, only=("soc", "charged", "discharged"))
-        self.show(soc, name)
-        return energy_sources(name)[0]
-
-    def register(self, name, *, serial=None, **data):
-        entry = MockConfigEntry(domain="other", data=data)
-        entry.add_to_hass(self.hass)
-        device = dr.async_get(self.hass).async_get_or_create(
-            config_entry_id=entry.entry_id,
-            identifiers={("other", name)},
-            serial_number=serial,
-        )
-        for key, device_class in (("soc", "battery"), ("discharged", "energy")):
-            er.async_get(self.hass).async_get_or_create(
-                "sensor",
-                "other",
-                f"{name}_{key}",
-                suggested_object_id=f"{name}_{key}",
-                config_entry=entry,
-                device_id=device.id,
-                original_device_class=device_class,
-            )
-
-
-@pytest.fixture
-async def past(recorder_mock, home, caplog):
-    # The test plugin logs every statement, which takes longer than running it.
-    for logger in ("sqlalchemy.engine", "homeassistant.components.recorder"):
-        caplog.set_level(logging.WARNING, logger)
-    return Past(home)
-
-
-async def _read(steward, seconds=0):
-    """Give the history once the read that is due after so many seconds has ended."""
-    await steward.hass.async_block_till_done(wait_background_tasks=True)
-    if seconds:
-        await steward.poll(seconds=seconds)
-        await steward.hass.async_block_till_done(wait_background_tasks=True)
-    return steward.entry.runtime_data.analysis.history
+from .past import ABOUT_KWH, read
 
 
 async def _of_sensors(home, **more):
@@ -110,17 +29,17 @@ async def test_a_bank_of_sensors_knows_its_home_on_day_one(past, home):
     await past.prefer(*energy_sources("inverter"))
     past.show(50)
     steward = await _of_sensors(home)
-    history = await _read(steward)
+    history = await read(steward)
 
     assert steward["measured_capacity"] == ABOUT_KWH
     assert 0.3 < steward.attributes("measured_capacity")["uncertainty"] < 1.3
     assert [m.month for m in history.monthly_capacity] == ["2026-04", "2026-05"]
     assert history.prices == Prices(buy=0.3, sell=0.08)
     for name in ("start", "soc", "soc_min", "charged", "discharged", "load", "solar"):
-        read, true = (
+        ours, true = (
             [getattr(h, name) for h in hs[1:]] for hs in (history.hours, hours)
         )
-        assert read == pytest.approx(true, abs=1e-6)
+        assert ours == pytest.approx(true, abs=1e-6)
 
 
 async def test_a_small_battery_that_is_found_is_not_judged_by_a_guessed_size(
@@ -131,7 +50,7 @@ async def test_a_small_battery_that_is_found_is_not_judged_by_a_guessed_size(
     await past.prefer(energy_sources("inverter")[0])
     past.show(50)
     steward = await add_found(home)
-    await _read(steward, 20)
+    await read(steward, 20)
     await steward.poll(6)
 
     report = await steward.action("get_report")
@@ -153,7 +72,7 @@ async def test_mean_power_does_without_meters_and_preferences(past, home, sign):
     steward = await _of_sensors(
         home, power="sensor.inverter_power", charging_positive=sign < 0
     )
-    history = await _read(steward)
+    history = await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
     assert {hour.load for hour in history.hours} == {None}
 
@@ -173,7 +92,7 @@ async def test_gaps_resets_and_a_sleeping_inverter_spoil_no_hour(past, home):
     await past.prefer(*energy_sources("inverter"))
     past.show(50)
     steward = await _of_sensors(home)
-    history = await _read(steward)
+    history = await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
     true = {hour.start: hour.load for hour in hours}
     loads = {hour.start: hour.load for hour in history.hours if hour.load is not None}
@@ -188,13 +107,13 @@ async def test_a_modbus_bank_takes_the_past_of_its_soc_and_size(past, home, sim)
         await past.battery("inverter", soc=51),
     )
     steward = await home.add(sim)
-    await _read(steward)
+    await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_of_twins_it_takes_neither(past, home, sim):
     await past.prefer(await past.battery("left"), await past.battery("right"))
-    history = await _read(await home.add(sim))
+    history = await read(await home.add(sim))
     assert history.capacity is None
     assert {hour.soc for hour in history.hours} <= {None}
 
@@ -207,7 +126,7 @@ async def test_a_serial_or_an_address_tells_twins_apart(past, home, sim, link):
     past.register("right", **ours)
     await past.prefer(await past.battery("left", kwh=17), await past.battery("right"))
     steward = await home.add(sim)
-    await _read(steward)
+    await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
 
 
@@ -218,14 +137,14 @@ async def test_an_integration_that_was_switched_off_keeps_its_past(past, home, s
     # Without its SOC, as in preferences from before that could be named.
     await past.prefer({**energy_sources("inverter")[0], "stat_soc": None})
     steward = await home.add(sim)
-    await _read(steward)
+    await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_two_towers_of_one_bank_are_added_up(past, home, sim):
     await past.prefer(*[await past.battery(name, kwh=9.5) for name in ("one", "two")])
     steward = await home.add(sim)
-    await _read(steward)
+    await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
 
 
@@ -233,19 +152,19 @@ async def test_being_full_together_proves_nothing(past, home, sim):
     sim.bank.soc = 100
     await past.prefer(await past.battery(soc=100))
     steward = await home.add(sim)
-    assert (await _read(steward)).capacity is None
+    assert (await read(steward)).capacity is None
     sim.bank.soc = 96
     past.show(96)
-    await _read(steward, 30)
+    await read(steward, 30)
     assert steward["measured_capacity"] == ABOUT_KWH
 
 
 async def test_a_match_is_dropped_once_our_own_hours_differ(past, home, sim):
     await past.prefer(await past.battery())
     steward = await home.add(sim)
-    assert (await _read(steward)).capacity
+    assert (await read(steward)).capacity
     past.show(80)
-    assert (await _read(steward, HOUR)).capacity
+    assert (await read(steward, HOUR)).capacity
 
     def as_ours(_, metadata, rows):
         metadata["statistic_id"] = steward.entity_id("soc")
@@ -253,31 +172,26 @@ async def test_a_match_is_dropped_once_our_own_hours_differ(past, home, sim):
 
     other = [replace(hour, soc=hour.soc / 2) for hour in past.hours()[-6:]]
     await past.record(other, only=("soc",), change=as_ours)
-    assert (await _read(steward, HOUR)).capacity is None
+    assert (await read(steward, HOUR)).capacity is None
     assert steward["measured_capacity"] == "unknown"
 
 
 async def test_our_own_statistics_serve_and_new_hours_arrive(past, home, steward):
-    def as_ours(key, metadata, rows):
-        name = key if key == "soc" else f"energy_{key}"
-        metadata["statistic_id"] = steward.entity_id(name)
-        return rows
-
-    hours, only = past.hours(), ("soc", "charged", "discharged")
-    await past.record(hours[:-3], only=only, change=as_ours)
-    before = (await _read(steward, 30)).hours
+    hours = past.hours()
+    await past.record_ours(steward, hours[:-3])
+    before = (await read(steward, 30)).hours
     assert steward["measured_capacity"] == ABOUT_KWH
-    await past.record(hours, only=only, change=as_ours)
-    after = (await _read(steward, HOUR)).hours
+    await past.record_ours(steward, hours)
+    after = (await read(steward, HOUR)).hours
     assert (after[:-3], after[-1].start) == (before, hours[-1].start)
 
 
 async def test_preferences_that_are_saved_later_count_at_once(past, home, sim):
     source = await past.battery()
     steward = await home.add(sim)
-    assert (await _read(steward)).capacity is None
+    assert (await read(steward)).capacity is None
     await past.prefer(source)
-    await _read(steward, 1)
+    await read(steward, 1)
     assert steward["measured_capacity"] == ABOUT_KWH
 
 
@@ -304,7 +218,7 @@ async def test_a_changing_price_is_what_was_paid_or_else_todays(past, home, sim,
             "stat_compensation": "sensor.cost",
         }
     )
-    prices = (await _read(await home.add(sim))).prices
+    prices = (await read(await home.add(sim))).prices
     assert (prices.buy, prices.sell) == pytest.approx((0.41, 0.25))
 
 
@@ -313,14 +227,14 @@ async def test_a_failing_database_is_logged_once_and_costs_nothing(
 ):
     await past.prefer(await past.battery())
     steward = await home.add(sim)
-    await _read(steward)
+    await read(steward)
 
     def fail(*_, **__):
         raise OperationalError("SELECT", (), Exception("database is locked"))
 
     monkeypatch.setattr(statistics, "get_metadata", fail)
     for _ in range(2):
-        await _read(steward, HOUR)
+        await read(steward, HOUR)
     assert steward["measured_capacity"] == ABOUT_KWH
     assert caplog.text.count("Cannot read the long-term statistics") == 1
 

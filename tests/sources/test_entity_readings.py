@@ -11,10 +11,6 @@ from pytest_homeassistant_custom_component.components.recorder.common import (
 )
 
 from custom_components.battery_steward.battery.snapshot import AlarmKind
-from custom_components.battery_steward.sources.recognition.candidates import (
-    async_candidates,
-)
-from custom_components.battery_steward.sources.recognition.sign import async_with_sign
 from tests.flows.registries import add_found, fake_case, snapshot
 from tests.rig import refused
 
@@ -102,17 +98,8 @@ DAY = [
 ]
 
 
-@pytest.mark.parametrize(
-    ("as_shown", "charging_positive"),
-    [(lambda w: w, True), (lambda w: -w, False), (abs, None), (lambda w: 0, None)],
-)
-async def test_an_unknown_sign_is_checked_against_the_soc(
-    recorder_mock, hass, as_shown, charging_positive
-):
-    other = fake_case(hass, "kostal_plenticore")
-    start = dt_util.utcnow().replace(minute=0, second=0, microsecond=0) - timedelta(
-        days=1
-    )
+async def _record_a_day(hass, other, as_shown):
+    start = dt_util.utcnow().replace(minute=0, second=0) - timedelta(days=1)
     for key, unit, means in (
         ("SoC", "%", [soc for soc, _ in DAY]),
         ("P", "W", [as_shown(watts) for _, watts in DAY]),
@@ -132,8 +119,24 @@ async def test_an_unknown_sign_is_checked_against_the_soc(
         ]
         async_import_statistics(hass, metadata, rows)
     await async_wait_recording_done(hass)
-    (battery,) = await async_candidates(hass)
-    sensors = (await async_with_sign(hass, battery)).sensors
-    assert (
-        sensors.charging_positive if "power" in sensors.sensors else None
-    ) is charging_positive
+
+
+@pytest.mark.parametrize("recorded", ["before the set-up", "after it"])
+@pytest.mark.parametrize(
+    ("as_shown", "power"),
+    [(lambda w: w, [1200]), (lambda w: -w, [-1200]), (abs, []), (lambda w: 0, [])],
+)
+async def test_an_unknown_sign_is_checked_against_the_soc(
+    recorder_mock, home, hass, recorded, as_shown, power
+):
+    other = fake_case(hass, "kostal_plenticore")
+    if recorded == "before the set-up":
+        await _record_a_day(hass, other, as_shown)
+    steward = await add_found(home)
+    if recorded == "after it":
+        await hass.async_block_till_done(wait_background_tasks=True)
+        assert steward.values("power") == []
+        await _record_a_day(hass, other, as_shown)
+        await steward.poll(seconds=3600)
+        await hass.async_block_till_done(wait_background_tasks=True)
+    assert steward.values("power") == power

@@ -63,15 +63,11 @@ async def _async_beside(hass: HomeAssistant, picked: BankSensors) -> KnownBatter
         for module in battery.sensors.modules:
             if module.sensors.get("soc") == soc:
                 part = replace(battery.sensors, modules=(), alarms=module.alarms)
-                alone = KnownBattery(
-                    sensors=part.with_readings(module.readings),
-                    sign_known=battery.sign_known,
-                )
-                return await async_with_sign(hass, alone)
+                return KnownBattery(sensors=part.with_readings(module.readings))
         if battery.sensors.sensors.get("soc") != soc:
             continue
         if battery.row:
-            return await async_with_sign(hass, battery)
+            return battery
         signs = battery.sensors if battery.sensors.entity_ids(*POWERS) else guessed
         sensors = replace(
             battery.sensors.filled_from(guessed),
@@ -86,7 +82,8 @@ async def _async_complete(hass: HomeAssistant, picked: BankSensors) -> _Completi
     if "soc" not in picked.sensors or picked.modules:
         return _Completion(picked)
     battery = await _async_beside(hass, picked)
-    found = _enabled_only(hass, battery.sensors)
+    found = await async_with_sign(hass, _enabled_only(hass, battery.sensors))
+    found = found.readable
     if picked.entity_ids(*POWERS, "current"):
         # The owner's sign is for the owner's sensors, so a found current follows them.
         follows = "current" not in picked.sensors

@@ -156,7 +156,8 @@ class FoundSteps(ConfigFlow):
         for battery in candidates:
             if key_of(self.hass, battery) == self._key:
                 self._take(battery, candidates)
-                self._battery = await async_with_sign(self.hass, battery)
+                sensors = await async_with_sign(self.hass, battery.sensors)
+                self._battery = replace(battery, sensors=sensors)
                 return True
         return False
 

@@ -33,6 +33,7 @@ from ..sources.energy_preferences import (
 )
 from ..sources.matching import match
 from ..sources.prices import read_prices
+from ..sources.recognition.sign import async_settle_sign
 from ..sources.statistics import Battery, Statistics, async_in_recorder
 from ..storage.coding import to_dict
 from ..storage.discharges import discharges_store
@@ -57,7 +58,7 @@ class _Past:
     capacity: Capacity | None = None
     monthly: tuple[MonthlyCapacity, ...] = ()
     prices: Prices = field(default_factory=Prices)
-    matched: Battery | None = None
+    matched: tuple[Battery, ...] = ()
     sources: object = None
     """What was read. When it changes, all years are read again."""
     read_whole_at: float = 0
@@ -199,6 +200,7 @@ class History:
         for listener in list(self._listeners):
             listener()
         await self.save()
+        await async_settle_sign(hass, self._entry)
 
     def _read(
         self, records: Records, home: EnergyPreferences, bank: Bank, now: float
@@ -207,7 +209,7 @@ class History:
         hass, before = self._hass, self._past
         hour = now - now % HOUR
         matched = match(hass, records, bank, now, before.matched)
-        batteries = [records.configured, matched or (), records.own]
+        batteries = [records.configured, *matched, records.own]
         sources = (batteries, home)
         whole = (
             sources != before.sources

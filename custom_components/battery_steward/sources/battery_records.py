@@ -18,7 +18,7 @@ from ..battery.units import DAY
 from ..const import DOMAIN
 from ..helpers import timestamp
 from ..storage.addresses import Address
-from ..storage.coding import from_dict
+from ..storage.coding import BadRecordError, from_dict
 from ..storage.options import Options
 from ..storage.sensors import BankSensors
 from .energy_preferences import (
@@ -43,6 +43,8 @@ class Candidate:
     """Whether it shares a sensor, a serial number or an address with the bank."""
     soc: float | None
     """What its sensors show now."""
+    joined: bool = False
+    """Whether it is the sum of several others."""
 
 
 @dataclass(frozen=True)
@@ -77,25 +79,29 @@ async def async_records(
     linked: list[Battery] = []
     unlinked: list[Battery] = []
     for other in await _async_others(hass, home):
-        if _socs(other.battery) and _socs(other.battery) in map(
-            _socs, (configured, own)
-        ):
+        if _socs(configured) and _socs(other.battery) == _socs(configured):
             return Records(configured, own, known=other.battery)
+        # The owner may have put our own sensors in the place of the earlier ones.
+        our_meters = _ids(other.battery) & (_ids(own) - _socs(own))
+        if our_meters and _socs(other.battery) <= _socs(own):
+            continue
         if _is_linked(hass, entry, other, bank.modules):
             linked.append(other.battery)
-        elif not any(_is_linked(hass, rival, other, ()) for rival in rivals):
+        elif not any(_is_of_rival(hass, rival, other) for rival in rivals):
             unlinked.append(other.battery)
     candidates = []
     for batteries in (linked, unlinked):
         # Another integration may list each tower of one bank as a battery.
         together = [sum(batteries, ())] if len(batteries) > 1 else []
         for battery in (*batteries, *together):
-            is_linked = batteries is linked
+            is_linked, joined = batteries is linked, battery in together
             if _socs(battery):
-                candidates.append(Candidate(battery, is_linked, _soc(hass, battery)))
+                soc = _soc(hass, battery)
+                candidates.append(Candidate(battery, is_linked, soc, joined))
             elif is_linked or (len(batteries) == 1 and _lacks_flows(configured)):
                 socs = [BatteryStatistics(soc=p.soc) for p in configured or own]
-                candidates.append(Candidate((*socs, *battery), is_linked, bank.soc))
+                whole = (*socs, *battery)
+                candidates.append(Candidate(whole, is_linked, bank.soc, joined))
     return Records(configured, own, candidates=tuple(candidates))
 
 
@@ -178,6 +184,7 @@ def _parts(readings: Mapping[str, Sequence[str]], charging_positive: bool) -> Ba
 
 def _of_sensors(sensors: BankSensors) -> Battery:
     """Take the SOC and the energy from the whole, or else from all its modules."""
+    sensors = sensors.readable
     sign = sensors.charging_positive
     parts = whole = _parts(sensors.readings, sign)
     modules = [(m, _parts(m.readings, sign)) for m in sensors.modules]
@@ -206,8 +213,6 @@ async def _async_others(hass: HomeAssistant, home: EnergyPreferences) -> list[_O
     for battery in known:
         sensors = battery.sensors
         ids = set(sensors.entity_ids())
-        if not battery.sign_known:
-            sensors = sensors.without_anywhere("power")
         listed = [other for other in others if not ids.isdisjoint(_ids(other.battery))]
         for other in listed:
             other.serials.update(battery.serials)
@@ -231,6 +236,14 @@ def _soc_beside(hass: HomeAssistant, entity_id: str) -> str | None:
         and entity.original_device_class == SensorDeviceClass.BATTERY
     ]
     return socs[0] if len(socs) == 1 else guess_readings(hass, entity_id).get("soc")
+
+
+def _is_of_rival(hass: HomeAssistant, rival: ConfigEntry, other: _Other) -> bool:
+    try:
+        return _is_linked(hass, rival, other, ())
+    except BadRecordError:
+        # One damaged entry must not cost the others their past.
+        return False
 
 
 def _is_linked(

@@ -55,7 +55,7 @@ class EntityDevice:
     def __init__(
         self, hass: HomeAssistant, bank: BankSensors, stale_after: float | None = None
     ) -> None:
-        self._hass, self._bank, self._stale_after = hass, bank, stale_after
+        self._hass, self._bank, self._stale_after = hass, bank.readable, stale_after
 
     async def read(self, now: float) -> Bank:
         """Take a snapshot of the sensors."""

@@ -1,6 +1,6 @@
 """The choice of the other integration's record that is a bank's own past."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from homeassistant.core import HomeAssistant
 
@@ -20,6 +20,8 @@ _NEAR_FULL = 98
 _NEAR_EMPTY = 12
 # Of the rating. One of two equal batteries must not pass for both.
 _SIZES = (0.6, 1.25)
+# A twin whose discharges are this close to ours has our capacity too.
+_ALIKE = 0.02
 
 
 def match(
@@ -27,40 +29,75 @@ def match(
     records: Records,
     bank: Bank,
     now: float,
-    earlier: Battery | None,
-) -> Battery | None:
-    """Give the one record that is this bank's, or None in any doubt. This blocks.
+    earlier: Sequence[Battery],
+) -> tuple[Battery, ...]:
+    """Give the records that are this bank's, best first, or none in doubt. This blocks.
 
     Hours that both have recorded decide. Until there are enough, a record must be of
-    the bank's size and show its SOC now; `earlier` is one that has passed that test.
+    the bank's size and show its SOC now; those in `earlier` have passed that test.
     """
     if not records.candidates:
-        return records.known
+        return (records.known,) if records.known else ()
     recent, year = (Statistics(hass, now - days * DAY) for days in (30, 365))
     ours = recent.hours([records.configured, records.own])
-    proven: list[Candidate] = []
+    proven: dict[Candidate, float] = {}
     likely: list[Candidate] = []
     for candidate in records.candidates:
         theirs = recent.hours([candidate.battery])
         verdict = same_battery(ours, theirs)
         if verdict:
-            proven.append(candidate)
+            proven[candidate] = _difference(ours, theirs)
         elif verdict is None and (
-            candidate.battery == earlier
+            candidate.battery in earlier
             or (
                 _shows_soc(candidate, theirs, bank, now)
                 and _is_of_size(candidate, theirs, year, bank, now)
             )
         ):
             likely.append(candidate)
-    fitting = [c for c in proven + likely if c.linked] or proven or likely
-    fitting = [c for c in fitting if c in proven] or fitting
-    if kept := [c for c in fitting if c.battery == earlier]:
-        return kept[0].battery
-    # Twins, or one battery under two integrations: only a link tells them apart.
-    if len(fitting) == 1 or (fitting and fitting[0].linked and fitting[0] in proven):
-        return fitting[0].battery
-    return None
+    fitting = [*sorted(proven, key=proven.__getitem__), *likely]
+    if linked := [candidate for candidate in fitting if candidate.linked]:
+        chosen = _of_linked(linked, proven, sized=bank.rated_energy is not None)
+    else:
+        chosen = _of_unlinked(fitting, proven)
+    kept = [c for c in linked or fitting if c.battery in earlier]
+    return tuple(candidate.battery for candidate in chosen or kept)
+
+
+def _of_linked(
+    linked: Sequence[Candidate], proven: Mapping[Candidate, float], *, sized: bool
+) -> Sequence[Candidate]:
+    """Tell the towers of one bank from its records under several integrations."""
+    best = linked[0]
+    if len(linked) == 1 or (best in proven and (best.joined or not sized)):
+        return [best]
+    if not sized:
+        return []
+    # The sum of two records of one battery is twice its size, and so does not fit.
+    towers = [] if best in proven else [c for c in linked if c.joined]
+    return towers or [candidate for candidate in linked if not candidate.joined]
+
+
+def _of_unlinked(
+    fitting: Sequence[Candidate], proven: Mapping[Candidate, float]
+) -> Sequence[Candidate]:
+    """Tell a battery from its twin, which only the hours that we have seen can."""
+    if len(proven) > 1:
+        least, next_least = sorted(proven.values())[:2]
+        return fitting[:1] if least <= max(_ALIKE, next_least / 2) else []
+    return fitting[:1] if proven or len(fitting) == 1 else []
+
+
+def _difference(ours: Sequence[Hour], theirs: Sequence[Hour]) -> float:
+    """Give the share by which two records' hourly discharges differ."""
+    by_start = {hour.start: hour.discharged for hour in theirs}
+    pairs = [
+        (hour.discharged, other)
+        for hour in ours
+        if hour.discharged is not None
+        and (other := by_start.get(hour.start)) is not None
+    ]
+    return sum(abs(a - b) for a, b in pairs) / sum(map(max, pairs))
 
 
 def _is_of_size(

@@ -84,7 +84,11 @@ class Statistics:
                     socs[start] = soc[start]
                 if start in out:
                     charged[start], discharged[start] = into[start], out[start]
-        load, solar = self._home(home, charged, discharged) if home else ({}, {})
+        load: Series = {}
+        solar: Series = {}
+        if home:
+            flows = self._flows_in_home(home, records, charged, discharged)
+            load, solar = self._home(home, *flows)
         return [
             Hour(
                 start=start,
@@ -178,13 +182,26 @@ class Statistics:
         both = [start for start in out if start in into and start >= self._start]
         return {s: into[s] for s in both}, {s: out[s] for s in both}
 
+    def _flows_in_home(
+        self,
+        home: EnergyPreferences,
+        records: Sequence[Battery],
+        charged: Series,
+        discharged: Series,
+    ) -> tuple[Series, Series]:
+        """Give the kWh into and out of all the home's batteries, given this one's."""
+        ids = {id_ for record in records for part in record for id_ in part.ids}
+        into, out = self._flows(home.batteries)
+        if all(not ids.isdisjoint(each.ids) for each in home.batteries):
+            # The dashboard's meters may be younger than the battery's other records.
+            return charged | into, discharged | out
+        return into, out
+
     def _home(
         self, home: EnergyPreferences, charged: Series, discharged: Series
     ) -> tuple[Series, Series]:
         """Give the kWh that the house used, and those that the sun gave."""
         solar = _added(self.meter(id_, solar=True) for id_ in home.solar)
-        if home.batteries:
-            charged, discharged = self._flows(home.batteries)
         load: Series = {}
         if home.grid_import:
             came = [self.meter(grid.energy) for grid in home.grid_import]

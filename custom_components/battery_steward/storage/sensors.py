@@ -70,6 +70,8 @@ class BankSensors(PartSensors):
     """The sensors of a bank and its modules, and how to read them."""
 
     charging_positive: bool = False
+    sign_known: bool = True
+    """If not, power and current are not read until the SOC has shown their sign."""
     unsigned_current: bool = False
     """Whether a current's own sign is ignored, and the power gives its direction."""
     topology: Topology = Topology.PARALLEL
@@ -90,3 +92,10 @@ class BankSensors(PartSensors):
         """Give a copy in which neither the bank nor a module has these readings."""
         modules = tuple(module.without(*quantities) for module in self.modules)
         return replace(self.without(*quantities), modules=modules)
+
+    @property
+    def readable(self) -> Self:
+        """Give a copy without the sensors whose sign is not known."""
+        if self.sign_known:
+            return self
+        return replace(self.without_anywhere("power", "current"), sign_known=True)

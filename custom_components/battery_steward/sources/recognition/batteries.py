@@ -32,8 +32,6 @@ class KnownBattery:
     """A battery that another integration provides. Its entities may be disabled."""
 
     sensors: BankSensors
-    sign_known: bool = True
-    """If not, the signed sensors must not be used before a check against the SOC."""
     row: Integration | None = None
     """None for a battery that only the Energy preferences name."""
     serials: frozenset[str] = frozenset()
@@ -167,10 +165,10 @@ class _Finder:
         )
         if not sensors.entity_ids("soc"):
             return None
-        signed = sensors.entity_ids("power")
+        if row.charging_positive is None and sensors.entity_ids("power"):
+            sensors = replace(sensors, sign_known=False)
         return KnownBattery(
             sensors=sensors,
-            sign_known=row.charging_positive is not None or not signed,
             row=row,
             serials=self._serials(),
             soc_limit=self.control(row.soc_limit),

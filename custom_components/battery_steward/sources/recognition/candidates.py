@@ -147,21 +147,21 @@ def _completed(
     powers = {q: readings[q] for q in POWERS if q in readings}
     # The owner has seen the sign on a real battery, so it overrules the table's.
     if powers and (
-        not battery.sign_known
+        not sensors.sign_known
         or not sensors.entity_ids(*POWERS)
         or source.power in sensors.entity_ids("power")
     ):
         if (
-            not battery.sign_known
+            not sensors.sign_known
             or sensors.charging_positive != source.charging_positive
         ):
             sensors = sensors.without_anywhere(*POWERS)
         sensors = replace(
             sensors.with_readings(sensors.without(*POWERS).readings | powers),
             charging_positive=source.charging_positive,
+            sign_known=True,
             unsigned_current=True,
         )
-        battery = replace(battery, sign_known=True)
     meters = {q: ids for q, ids in readings.items() if q.startswith("energy_")}
     return replace(
         battery,

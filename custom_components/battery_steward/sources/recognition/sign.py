@@ -7,13 +7,16 @@ from datetime import timedelta
 from functools import partial
 
 from homeassistant.components.recorder.statistics import statistics_during_period
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
+from sqlalchemy.exc import SQLAlchemyError
 
 from ...battery.units import HOUR
+from ...storage.coding import from_dict, to_dict
 from ...storage.sensors import BankSensors
+from ..entities import is_of_entities
 from ..statistics import async_in_recorder
-from .batteries import KnownBattery
 
 _LOOK_BACK = timedelta(days=30)
 _LEAST_MOVE = 2
@@ -54,19 +57,14 @@ async def async_charging_positive(
     if not pairs:
         return None
     start = dt_util.utcnow() - _LOOK_BACK
-    rows = await async_in_recorder(
-        hass,
-        partial(
-            statistics_during_period,
-            hass,
-            start,
-            None,
-            {*pairs[0]},
-            "hour",
-            None,
-            {"mean"},
-        ),
+    ids = {*pairs[0]}
+    read = partial(
+        statistics_during_period, hass, start, None, ids, "hour", None, {"mean"}
     )
+    try:
+        rows = await async_in_recorder(hass, read)
+    except SQLAlchemyError:
+        return None
     if not rows:
         return None
     soc, flow = (
@@ -80,13 +78,21 @@ async def async_charging_positive(
     return _rises_when_positive(soc, flow)
 
 
-async def async_with_sign(hass: HomeAssistant, battery: KnownBattery) -> KnownBattery:
-    """Settle an unknown sign, or else leave out the sensors that have one."""
-    if battery.sign_known:
-        return battery
-    positive = await async_charging_positive(hass, battery.sensors)
-    if positive is None:
-        sensors = battery.sensors.without_anywhere("power", "current")
-    else:
-        sensors = replace(battery.sensors, charging_positive=positive)
-    return replace(battery, sensors=sensors, sign_known=True)
+async def async_with_sign(hass: HomeAssistant, sensors: BankSensors) -> BankSensors:
+    """Settle an unknown sign, if the statistics show it by now."""
+    if sensors.sign_known:
+        return sensors
+    if (positive := await async_charging_positive(hass, sensors)) is None:
+        return sensors
+    return replace(sensors, charging_positive=positive, sign_known=True)
+
+
+async def async_settle_sign(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Reload a bank with its power, once the sign that it has waited for shows."""
+    data = entry.data
+    if not is_of_entities(data) or (sensors := from_dict(BankSensors, data)).sign_known:
+        return
+    sensors = await async_with_sign(hass, sensors)
+    if sensors.sign_known and entry.data is data:
+        hass.config_entries.async_update_entry(entry, data=to_dict(sensors))
+        hass.config_entries.async_schedule_reload(entry.entry_id)
