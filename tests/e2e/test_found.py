@@ -81,7 +81,7 @@ async def test_bluettis_own_limit_is_held_and_given_back(owner, beside):
     assert unit.get(inverters.BLUETTI_SOC_LIMIT) == 95
 
 
-async def test_fronius_is_paused_through_its_number_and_its_switch(owner, beside):
+async def test_fronius_is_paused_over_its_own_connection(owner, beside):
     inverter, _ = await beside(
         "fronius",
         running_fronius(),
@@ -100,6 +100,7 @@ async def test_fronius_is_paused_through_its_number_and_its_switch(owner, beside
 
     await owner.action("apply_storage_soc", entry_id, target_soc=60)
     await limit_is((0, True))
+    assert inverter.modbus.open_connections == 1
     await owner.request("DELETE", f"{ENTRY}/{entry_id}")
     await limit_is((100, False))
 

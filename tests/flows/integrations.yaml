@@ -162,17 +162,25 @@ sma:
     sensor 301-6400_00496800_0 800 kWh
 
 kostal_plenticore:
-  gives: cutoff_soc cycles
+  gives: energy cutoff_soc cycles
   entities: |
+    sensor 01J_scb:statistic:EnergyFlow_Statistic:EnergyChargeGrid:Total 100 kWh
+    sensor 01J_scb:statistic:EnergyFlow_Statistic:EnergyChargePv:Total 800 kWh
+    sensor 01J_scb:statistic:EnergyFlow_Statistic:EnergyChargePv:Day 4 kWh
+    sensor 01J_scb:statistic:EnergyFlow_Statistic:EnergyDischarge:Total 800 kWh
+    sensor 01J_scb:statistic:EnergyFlow_Statistic:EnergyDischargeGrid:Total 9 kWh
     sensor 01J_devices:local:battery_SoC 55 %
     sensor 01J_devices:local:battery_P -1200 W
     sensor 01J_devices:local:battery_Cycles 300
     number 01J_devices:local_Battery:MinSoc 10 % off
 
 enphase_envoy:
-  gives: temperature rated_energy reserve_soc
+  gives: temperature energy rated_energy reserve_soc
   modules: 2
   entities: |
+    sensor 1222_lifetime_battery_charged 0.9 MWh
+    sensor 1222_lifetime_battery_charged_l1 0.3 MWh off
+    sensor 1222_lifetime_battery_discharged 0.8 MWh
     sensor 1222_battery_level 55 %
     sensor 1222_max_capacity 10000 Wh
     sensor 1222_reserve_soc 20 %
@@ -280,6 +288,31 @@ imeon_inverter:
   entities: |
     sensor 111_battery_soc 55 %
     sensor 111_battery_power 1200 W
+
+homevolt:
+  gives: temperature cycles
+  modules: 2
+  entities: |
+    sensor 4058_State~of~Charge 55 %
+    sensor 4058_Power -1200 W off
+    sensor 4058_Power~grid 300 W on=grid off
+    sensor 4058_Available~Charging~Power 6000 W
+    sensor 4058_Homevolt~battery~0 54 % on=a
+    sensor 4058_Homevolt~battery~0~tmax 20 °C on=a
+    sensor 4058_Homevolt~battery~0~charge~cycles 300 cycles on=a
+    sensor 4058_Homevolt~battery~1 56 % on=b
+    sensor 4058_Homevolt~battery~1~tmax 22 °C on=b
+    sensor 4058_Homevolt~battery~1~charge~cycles 290 cycles on=b
+    number 4058_setpoint 0 W
+
+zonneplan:
+  gives: power cycles
+  entities: |
+    sensor 7c1e-44_state_of_charge 55 %
+    sensor 7c1e-44_power -1200 W
+    sensor 7c1e-44_cycle_count 300
+    sensor 7c1e-44_energy_charged_today 4 kWh
+    number 7c1e-44_max_charge_power 5000 W
 
 huawei_solar:
   gives: power voltage current temperature energy rated_energy cutoff_soc reserve_soc

@@ -9,6 +9,7 @@ from pytest_homeassistant_custom_component.common import (
 )
 
 from tests.rig import DOMAIN, send, walk
+from tools.peers.fronius import running_fronius
 from tools.peers.solaredge import SolarEdge
 
 from .registries import (
@@ -122,6 +123,7 @@ async def test_our_own_sensors_in_the_energy_dashboard_are_no_candidate(steward,
 async def test_a_battery_that_was_added_by_hand_is_no_candidate(home, hass, sim):
     await home.add_entities(soc=_e3dc(hass, "A")["A_battery_soc"])
     _e3dc(hass, sim.bank.serial)
+    fake_case(hass, "fronius", host=f"http://{sim.host}/")
     fake_case(hass, "huawei_solar", host=sim.host, port=sim.port + 1)
     await home.add(sim)
     assert (await menu(hass))["description_placeholders"] == {"name": "Huawei battery"}
@@ -224,6 +226,22 @@ async def test_our_profile_reads_over_the_other_integrations_link(home, hass):
         [],
     )
     assert not await _offered(hass)
+
+
+@pytest.mark.parametrize("host", ["LocalHost", "http://LocalHost:8080/"])
+async def test_fronius_is_read_by_its_sensors_and_paused_over_its_link(
+    home, hass, host
+):
+    async with running_fronius() as inverter:
+        fake_case(hass, "fronius", host=host, modbus_port=inverter.modbus.port)
+        steward = await add_found(home, gate=True)
+        assert steward.entry.options["limit_device"]["host"] == "localhost"
+        assert (steward["temperature"], inverter.modbus.writes) == (21, [])
+        await steward.action("apply_storage_soc", target_soc=50)
+        assert inverter.charge_limit == (0, True)
+        assert not await _offered(hass)
+        await hass.config_entries.async_remove(steward.entry.entry_id)
+        assert inverter.charge_limit == (100, False)
 
 
 @pytest.mark.parametrize("silent", [False, True])

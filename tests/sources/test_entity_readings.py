@@ -140,3 +140,10 @@ async def test_an_unknown_sign_is_checked_against_the_soc(
         await steward.poll(seconds=3600)
         await hass.async_block_till_done(wait_background_tasks=True)
     assert steward.values("power") == power
+
+
+async def test_the_hottest_of_several_inputs_is_kept_beside_their_mean(home, hass):
+    other = fake_case(hass, "sma")
+    other.set("301-6100_40495B00_1", 61)
+    bank = await snapshot(await add_found(home))
+    assert (bank.temperature, bank.temperature_max) == (41, 61)

@@ -1,9 +1,9 @@
 """The one form that sets up a battery which Home Assistant already has."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import override
+from typing import Any, override
 
 import voluptuous as vol
 from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
@@ -18,10 +18,12 @@ from ..errors import StewardError
 from ..helpers import async_load_texts, plain, sentence
 from ..sources.battery_records import async_recorded_capacity
 from ..sources.recognition.batteries import KnownBattery, device_of
-from ..sources.recognition.candidates import async_candidates, entry_of
+from ..sources.recognition.candidates import async_candidates, entry_of, host_in
 from ..sources.recognition.sign import async_with_sign
+from ..sources.recognition.table import Integration
 from ..storage.addresses import Endpoint
 from ..storage.coding import BadRecordError, from_dict, to_dict
+from ..storage.options import LimitSource
 from .addresses import is_set_up
 from .battery import async_snapshot, create_entry, nameplate_fields
 from .discovery import async_offer, key_of
@@ -61,21 +63,32 @@ def _distinct_name(
     return name
 
 
+def _shared_endpoint(row: Integration, settings: Mapping[str, Any]) -> Endpoint:
+    """Give the host as that integration spells it, since links are shared by that."""
+    if row.modbus_port is None:
+        return from_dict(Endpoint, settings)
+    host = host_in(str(settings["host"]))
+    return from_dict(Endpoint, {"host": host, "port": settings.get(row.modbus_port)})
+
+
 async def _async_on_shared_link(
     hass: HomeAssistant, battery: KnownBattery
 ) -> FoundDevice | None:
     """Read the battery by our profile, over the link that its integration holds."""
-    entry = entry_of(hass, battery.soc_entity)
-    if not (entry and battery.row and battery.row.profile and "host" in entry.data):
+    entry, row = entry_of(hass, battery.soc_entity), battery.row
+    if not (entry and row and row.profile and "host" in entry.data):
+        return None
+    controlled = battery.soc_limit or battery.gate
+    if not (row.profile_reads or controlled):
+        # The integration has found that the device takes no writes.
         return None
     try:
-        endpoint = from_dict(Endpoint, entry.data)
+        endpoint = _shared_endpoint(row, entry.data)
         async with asyncio.timeout(SHARED_LINK_SECONDS):
-            found = await async_read_device(hass, endpoint, battery.row.profile)
+            found = await async_read_device(hass, endpoint, row.profile)
     except (BadRecordError, StewardError, TimeoutError) as error:
         LOGGER.debug("Using the sensors of %s, not its link: %r", entry.domain, error)
         return None
-    controlled = battery.soc_limit or battery.gate
     return found if found.ceilings or not controlled else None
 
 
@@ -86,6 +99,9 @@ class FoundSteps(ConfigFlow):
     _name: str
     _battery: KnownBattery
     _device: FoundDevice | None = None
+    """The battery on the shared link, where it is read there."""
+    _limit_device: FoundDevice | None = None
+    """The same, where only its limit is held there."""
     _examined = False
 
     async def async_choose_candidate(self) -> str | None:
@@ -121,10 +137,14 @@ class FoundSteps(ConfigFlow):
         if not await self._look_again():
             return self.async_abort(reason="already_configured")
         if not self._examined:
-            self._device = await _async_on_shared_link(self.hass, self._battery)
+            found = await _async_on_shared_link(self.hass, self._battery)
+            if self._battery.row and self._battery.row.profile_reads:
+                self._device = found
+            else:
+                self._limit_device = found
             self._examined = True
-        device = self._device
-        if device and is_set_up(self.hass, device.address):
+        device, found = self._device, self._device or self._limit_device
+        if found and is_set_up(self.hass, found.address):
             return self.async_abort(reason="already_configured")
         if user_input is None:
             return await self._show()
@@ -194,14 +214,26 @@ class FoundSteps(ConfigFlow):
         for entity in disabled_entities(self.hass, battery) if enable else ():
             # Home Assistant reloads their integration half a minute later.
             registry.async_update_entity(entity.entity_id, disabled_by=None)
-        off = {entity.entity_id for entity in disabled_entities(self.hass, battery)}
-        for option, known in (("soc_limit", battery.soc_limit), ("gate", battery.gate)):
-            if known and off.isdisjoint(known.entity_ids):
-                answers[f"{option}_entity"] = known.entity_id
-                if known.needs_more:
-                    answers[f"{option}_control"] = to_dict(known.control)
+        answers |= self._limit_options()
         sensors = battery.sensors
         if sensors.entity_ids("rated_energy"):
             # As an option it would overrule the sensor, once that has started.
             sensors = replace(sensors, rated_energy=answers.pop("rated_energy", None))
         return create_entry(self, to_dict(sensors), answers, self._name)
+
+    def _limit_options(self) -> Answers:
+        """Give the options that say where the limit of a bank of sensors is held."""
+        if self._limit_device:
+            return {
+                "limit_source": LimitSource.OTHER_DEVICE.value,
+                "limit_device": to_dict(self._limit_device.address),
+            }
+        battery = self._battery
+        off = {entity.entity_id for entity in disabled_entities(self.hass, battery)}
+        options: Answers = {}
+        for option, known in (("soc_limit", battery.soc_limit), ("gate", battery.gate)):
+            if known and off.isdisjoint(known.entity_ids):
+                options[f"{option}_entity"] = known.entity_id
+                if known.needs_more:
+                    options[f"{option}_control"] = to_dict(known.control)
+        return options

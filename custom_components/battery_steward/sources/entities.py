@@ -119,6 +119,8 @@ class EntityDevice:
                 values[quantity] = None if None in numbers else tuple(numbers)
             elif len(numbers) > 1:
                 values[quantity] = COMBINED[quantity](numbers)
+                if quantity == "temperature":
+                    values["temperature_max"] = over_known(max, numbers)
             else:
                 values[quantity] = numbers[0]
         return {name: value for name, value in values.items() if value is not None}

@@ -1,7 +1,9 @@
 """The batteries that Home Assistant has, and which of them are not set up yet."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from urllib.parse import urlsplit
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, valid_entity_id
@@ -199,12 +201,20 @@ def _addresses(entry: ConfigEntry, options: Options) -> Iterator[Address]:
         yield options.limit_device
 
 
+def host_in(text: str) -> str:
+    """Give the host of a web address, or else the text itself, in lower case."""
+    with suppress(ValueError):
+        if text.count(":") < 2 or "://" in text:
+            return urlsplit(text if "://" in text else f"//{text}").hostname or ""
+    return text.lower()
+
+
 def is_at(other: ConfigEntry | None, address: Endpoint) -> bool:
     """Say whether another integration's entry names our address."""
     settings = {**other.data, **other.options} if other else {}
     units = {str(settings[key]) for key in _UNIT_ID_KEYS if key in settings}
     return (
-        str(settings.get("host", "")).lower() == address.host.lower()
+        host_in(str(settings.get("host", ""))) == address.host.lower()
         and str(settings.get("port", address.port)) == str(address.port)
         and units <= {str(address.unit_id)}
     )

@@ -52,6 +52,10 @@
   domains: [fronius]
   unique_id: "{id}-{key}"
   charging_positive: false
+  # SunSpec has neither the battery's size nor its temperature, voltage or cells.
+  profile: sunspec
+  profile_reads: false
+  modbus_port: modbus_port
   readings:
     soc: state_of_charge
     power: "*-power_flow-power_battery"
@@ -214,6 +218,8 @@
   readings:
     soc: devices:local:battery_SoC
     power: devices:local:battery_P
+    energy_charged: "{id}_scb:statistic:EnergyFlow_Statistic:EnergyCharge*:Total"
+    energy_discharged: scb:statistic:EnergyFlow_Statistic:EnergyDischarge:Total
     cutoff_soc: number.devices:local_Battery:MinSoc
     cycles: devices:local:battery_Cycles
 
@@ -221,6 +227,9 @@
   domains: [enphase_envoy]
   readings:
     soc: battery_level
+    # Only with a storage meter.
+    energy_charged: lifetime_battery_charged
+    energy_discharged: lifetime_battery_discharged
     rated_energy: max_capacity
     reserve_soc: reserve_soc
   modules:
@@ -332,6 +341,26 @@
   readings:
     soc: battery_soc
     power: battery_power
+
+- name: Homevolt
+  domains: [homevolt]
+  readings:
+    soc: State of Charge
+    power: Power
+  modules:
+    readings:
+      soc: "{id}_Homevolt battery {n}"
+      temperature: "{id}_Homevolt battery {n} tmax"
+      cycles: "{id}_Homevolt battery {n} charge cycles"
+
+# It has a limit on the charging power, and in which modes that acts is not known.
+- name: Zonneplan
+  domains: [zonneplan]
+  charging_positive: false
+  readings:
+    soc: state_of_charge
+    power: power
+    cycles: cycle_count
 
 # Custom integrations, packages and add-ons
 
@@ -488,7 +517,6 @@
       temperature: temperature
       energy_charged: history_chargedenergy
       energy_discharged: history_dischargedenergy
-      rated_capacity: capacity
       cell_voltage_min: system_mincellvoltage
       cell_voltage_max: system_maxcellvoltage
       cycles: history_chargecycles

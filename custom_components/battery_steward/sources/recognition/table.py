@@ -102,6 +102,10 @@ class Integration(PartKeys):
     """Whether it keeps a Modbus link of its own to a device that takes no second."""
     profile: str | None = None
     """Our profile for the device, if it is on Home Assistant's shared Modbus link."""
+    profile_reads: bool = True
+    """If not, the profile only holds the limit, as the entities tell more."""
+    modbus_port: str | None = None
+    """Its entry's setting for that link's port, where its host is a web address."""
 
 
 @cache
