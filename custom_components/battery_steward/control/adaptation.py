@@ -14,12 +14,15 @@ _LOWEST_VOLTAGE, _HIGHEST_VOLTAGE = 10, 1000
 def adapt(limit: Limit, override: Override) -> None:
     """Bring an override into the limit's present unit and modes, or raise."""
     _convert(override, limit)
+    for value, text in limit.options.items():
+        if text == override.limit.owner_option:
+            override.limit.owner = value
     if (override.main, len(override.changes)) != (
         len(limit.first),
         len(limit.first) + len(limit.then) + 1,
     ):
         first = _with_new_modes(limit, override.changes[: override.main], limit.first)
-        then = _with_new_modes(limit, override.changes[override.main + 1 :], limit.then)
+        then = _with_new_modes(limit, override.later_modes, limit.then)
         override.changes, override.main = [*first, override.limit, *then], len(first)
 
 

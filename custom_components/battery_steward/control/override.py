@@ -73,6 +73,11 @@ class Override:
         return self.changes[self.main]
 
     @property
+    def later_modes(self) -> list[Change]:
+        """Give the changes that are written after the limit's."""
+        return self.changes[self.main + 1 :]
+
+    @property
     def is_overdue(self) -> bool:
         """Say whether a restore is owed, and is not simply on its way."""
         return self.owed and self.restore_state is not WriteState.PENDING

@@ -11,8 +11,8 @@ from .steps import (
     Values,
     among,
     believable,
-    blocks_charging,
     differing,
+    looks_like_a_pause,
     nearest_allowed,
     same,
     text_of,
@@ -44,7 +44,7 @@ def changes_for(
     # Outside its modes a limit blocks nothing, but an entity's 0 may be a false one.
     in_force = limit.lag or set(differing(limit, steps, present)) <= {main}
     if (owner := owners[main]) is not None:
-        if is_new and in_force and blocks_charging(limit, owner):
+        if is_new and in_force and looks_like_a_pause(limit, owner):
             if declared is None:
                 raise OwnerValueNeededError(limit, owner)
             owners[main] = declared
@@ -84,6 +84,8 @@ def is_ours(
         return value is not None
     if change is not override.limit or limit.accepts is None or change.owner is None:
         return False
+    if is_raised_by_range(limit, change, value):
+        return True
     high = limit.accepts[1]
     if override.owed and change.owner > high and same(limit, value, high):
         # A range that shrinks takes a partly restored value down with it.
@@ -97,6 +99,12 @@ def is_ours(
         settling = change.unseen or len(change.ours) > 1
         return settling and 0 <= value <= _CLAMPED_GATE_SHARE * change.owner
     return may_be_clamped and abs(value - change.wanted) <= _ROUNDING_POINTS
+
+
+def is_raised_by_range(limit: Limit, change: Change, value: float | None) -> bool:
+    """Say whether a value is the new bottom of a range that has left ours behind."""
+    low = limit.accepts[0] if limit.accepts else change.wanted
+    return low > change.wanted and same(limit, value, low)
 
 
 def changed_by_others(

@@ -46,6 +46,10 @@ class Recent:
     watched_at: float | None = field(default=None, compare=False)
     """When the ended override was last watched."""
 
+    def __post_init__(self) -> None:
+        # Not a field, since every entity may be blank for a moment after a restart.
+        self.blank_since: float | None = None
+
     def age(self, now: float) -> float:
         """Give the seconds since the write."""
         return DAY if self.written_at is None else abs(now - self.written_at)
@@ -97,6 +101,12 @@ class Recent:
         # A register was read until it agreed with itself. A gate waits one more poll,
         # since ending it and taking it up again would each rewrite its modes.
         return seconds > 0 or limit.kind is not LimitKind.GATE
+
+    def is_lastingly_blank(self, now: float) -> bool:
+        """Note that no value shows, and say whether that is more than a start-up."""
+        if self.blank_since is None:
+            self.blank_since = now
+        return abs(now - self.blank_since) >= _LASTING_SECONDS
 
     def needs_refresh(self, now: float) -> bool:
         """Say whether a follow-up or a decision is due, and so a fresh state."""

@@ -68,6 +68,7 @@ class Restoration:
     _sent_any: bool = False
     _sent_limit: bool = False
     _waiting: bool = False
+    _blank: bool = False
     _failure: StewardError | None = None
 
     async def run(self) -> Restored:
@@ -90,6 +91,8 @@ class Restoration:
             override.restore_state = WriteState.REFUSED
             raise
         finally:
+            if not self._blank:
+                recent.blank_since = None
             await self.journal.try_to_save()
 
     async def _undo_all(self) -> Restored:
@@ -133,7 +136,14 @@ class Restoration:
     async def _undo(self, step: ModeStep, change: Change) -> float | None:
         """Put one setting back, and give the value that it shows."""
         limit, override = self.limit, self.override
-        if change.owner is None or (present := await self._read(step, change)) is None:
+        try:
+            present = None if change.owner is None else await self._read(step, change)
+        except StewardError as error:
+            if not limit.lag or not any(change is x for x in override.later_modes):
+                raise
+            # Its entity is another, so the limit itself may still be reached.
+            self._failure, present = error, None
+        if present is None or change.owner is None:
             return None
         is_our_value = self._is_ours(change, present)
         if self._settling and not is_our_value and same(limit, present, change.found):
@@ -166,7 +176,7 @@ class Restoration:
 
     async def _read(self, step: ModeStep, change: Change) -> float | None:
         limit = self.limit
-        present = await read_surely(step.setting)
+        present, doubted = await read_surely(step.setting), False
         if change is self.override.limit:
             doubted = self.recent.is_passing_zero(
                 limit, self.override, present, self.now
@@ -179,6 +189,11 @@ class Restoration:
             # Outside that mode it cannot be reached, and has no effect.
             if not same(limit, await mode.setting.read(), mode.value):
                 return None
+        elif limit.lag and not doubted:
+            self._blank = True
+            # Some entities have no value until they are set, so ours is still there.
+            if self.recent.is_lastingly_blank(self.now):
+                return change.wanted
         raise StewardError("limit_unreadable")
 
     def _is_ours(self, change: Change, present: float) -> bool:

@@ -4,13 +4,15 @@ import math
 from collections.abc import Iterable, Sequence
 
 from ..battery.units import rounded
-from ..devices.limit import Limit, LimitKind, ModeStep, Setting
+from ..devices.limit import Limit, LimitKind, ModeStep, Setting, base_unit, unit_factor
 
 # Some devices acknowledge a write a moment before they show it.
 READ_BACK_PAUSES: tuple[float, ...] = (0.3, 1.0)
 
 _LOWEST_USEFUL_CEILING = 10
 _READS_TO_AGREE = 3
+_UNIT_OF: dict[str | None, str] = {"power": "W", "current": "A"}
+_MOST_OF_A_PAUSE: dict[str | None, float] = {"W": 50, "A": 1, "%": 1}
 
 type Values = Sequence[float | None]
 
@@ -59,11 +61,23 @@ def blocks_charging(limit: Limit, value: float) -> bool:
     return limit.kind is LimitKind.GATE and 0 <= value <= limit.minimum
 
 
+def looks_like_a_pause(limit: Limit, value: float) -> bool:
+    """Say whether a value blocks charging, or is what other systems pause it with."""
+    unit = limit.unit or _UNIT_OF.get(limit.measures)
+    base = base_unit(unit)
+    most = _MOST_OF_A_PAUSE.get(base, 0) * (unit_factor(base, unit) or 1)
+    is_gate = limit.kind is LimitKind.GATE
+    return blocks_charging(limit, value) or (is_gate and 0 <= value <= most)
+
+
 def nearest_allowed(limit: Limit, value: float) -> float | None:
     """Give the value nearest to the owner's that the limit accepts at present.
 
     None means that the nearest would block charging.
     """
+    if limit.levels and value not in limit.options:
+        usable = [x for x in limit.levels if not blocks_charging(limit, x)]
+        return max((x for x in usable if x <= value), default=min(usable, default=None))
     if limit.accepts is None:
         return value
     low, high = limit.accepts
@@ -72,7 +86,7 @@ def nearest_allowed(limit: Limit, value: float) -> float | None:
     no_limit = value < 0 and limit.kind is LimitKind.GATE
     if value > high or no_limit:
         steps = math.floor(rounded((high - low) / limit.step))
-        nearest = high if limit.options else rounded(low + steps * limit.step)
+        nearest = rounded(low + steps * limit.step)
     else:
         nearest = low
     blocked = blocks_charging(limit, nearest) and not blocks_charging(limit, value)

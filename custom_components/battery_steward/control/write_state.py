@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from ..devices.limit import Limit, ModeStep
-from .override import Override, WriteState
-from .ownership import changed_by_others, is_ours, take_as_read_back
+from .override import Change, Override, WriteState
+from .ownership import changed_by_others, is_ours, is_raised_by_range, take_as_read_back
 from .recent import SETTLING_SECONDS, Recent
-from .steps import Values, among, blocks_charging, same
+from .steps import Values, among, looks_like_a_pause, same
 
 _MOST_QUICK_LAPSES = 3
 # A stored limit is renewed late, since each renewal may wear the flash.
@@ -88,6 +88,7 @@ def advance(
             override, _lapsing(override, present, everything=recent.unread)
         )
     recent.unread = False
+    _follow_range(limit, override.limit, present[override.main])
     _note_arrivals(limit, override, present)
     odd = changed_by_others(limit, override, present, recent.fallback(now))
     wrong = [
@@ -131,6 +132,12 @@ def _lapsing(override: Override, present: Values, *, everything: bool) -> Values
     ]
 
 
+def _follow_range(limit: Limit, change: Change, actual: float | None) -> None:
+    if actual is not None and is_raised_by_range(limit, change, actual):
+        change.wanted = change.sent = actual
+        change.ours.append(actual)
+
+
 def _note_arrivals(limit: Limit, override: Override, present: Values) -> None:
     for change, actual in zip(override.changes, present, strict=True):
         if not same(limit, actual, change.wanted):
@@ -138,7 +145,7 @@ def _note_arrivals(limit: Limit, override: Override, present: Values) -> None:
         if change.deferred:
             change.owner, change.deferred = actual, False
         found = change.found
-        if found is not None and not blocks_charging(limit, found):
+        if found is not None and not looks_like_a_pause(limit, found):
             change.owner, change.owner_option = found, limit.options.get(found)
         change.unseen, change.found = False, None
 

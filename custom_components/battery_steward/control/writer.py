@@ -103,6 +103,10 @@ class GuardedWriter:
                 present = await read_all(steps)
             actual = believable(limit, present[override.main])
             unreadable = actual is None and not limit.behind_mode
+            if unreadable and limit.lag:
+                recent.is_lastingly_blank(now)
+            else:
+                recent.blank_since = None
             if recent.is_passing_zero(limit, override, actual, now) or unreadable:
                 return None
             try:

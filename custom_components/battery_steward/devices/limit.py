@@ -120,6 +120,8 @@ class Limit:
     """The range that it takes at present, where that can change."""
     options: Mapping[float, str] = field(default_factory=dict)
     """The text for each value, where the setting is a choice."""
+    levels: tuple[float, ...] = ()
+    """Those of its options that are quantities, from the lowest up."""
     behind_mode: bool = False
     """Whether it has no value until its first mode is set."""
     named_discharge: bool = False

@@ -59,9 +59,9 @@ def _code(option: str) -> float:
 
 
 def numeric_options(state: State) -> dict[float, str]:
-    """Give those options of a select that are numbers, such as "80 %", by value."""
+    """Give a select's options that are numbers, by their value in %, W or A."""
     return {
-        float(match[1]): option
+        float(match[1]) * (1000 if option.lower().endswith("kw") else 1): option
         for option in state.attributes.get("options") or ()
         if (match := _NUMERIC_OPTION.fullmatch(option))
     }
@@ -210,6 +210,7 @@ def _select_limit(
         step=max((b - a for a, b in pairwise(values)), default=1),
         verify=setting.verify,
         accepts=(values[0], values[-1]) if kind is LimitKind.SOC else None,
+        levels=tuple(values),
         options=setting.options,
     )
     return limit, setting

@@ -80,6 +80,7 @@ class Number(Control, NumberEntity):
     """Its values, as the tests see them, are in the unit without a prefix."""
 
     low, grid, unit = 0, 1, "W"
+    is_blank, blank = False, None
 
     def __init__(self, plant, name, value, high, **attributes):
         super().__init__(plant, name, value)
@@ -90,7 +91,10 @@ class Number(Control, NumberEntity):
     def _factor(self):
         return {"kW": 1000, "mA": 0.001}.get(self.unit, 1)
 
-    native_value = property(lambda self: self.shown / self._factor)
+    @property
+    def native_value(self):
+        return self.blank if self.is_blank else self.shown / self._factor
+
     native_min_value = property(lambda self: self.low / self._factor)
     native_max_value = property(lambda self: self.high / self._factor)
     native_step = property(lambda self: self.grid / self._factor)

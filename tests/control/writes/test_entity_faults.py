@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from math import nan
 
 import pytest
 from homeassistant.exceptions import HomeAssistantError
@@ -122,6 +123,64 @@ async def test_the_nearest_value_is_one_that_lets_it_charge(
     gate.change(low=-1, high=5000)
     await steward.poll()
     assert (gate.held, home.issues) == (owners, {})
+
+
+@pytest.mark.parametrize("polls", [0, 10])
+async def test_a_value_that_the_range_has_pushed_up_is_still_ours(
+    home, plant, paused, polls
+):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(low=100, held=100)
+    await steward.poll(polls, MINUTE)
+    await _drain(plant, steward)
+    assert (gate.sent, home.issues) == ([0, 2000], {})
+
+
+async def test_an_soc_limit_follows_its_rising_minimum(limited):
+    steward, limit = limited
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(seconds=HOUR)
+    limit.change(low=70, held=70)
+    await steward.poll(5, MINUTE)
+    assert steward["care_status"] == "limited_by_device"
+    await steward.action("release_charge_limit")
+    assert limit.sent == [60, 95]
+
+
+@pytest.mark.parametrize("shown", [None, nan])
+@pytest.mark.parametrize("minutes_before", [0, 5])
+async def test_a_gate_that_shows_no_value_is_opened_all_the_same(
+    home, plant, paused, shown, minutes_before
+):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(is_blank=True, blank=shown)
+    await steward.poll(minutes_before, MINUTE)
+    await _drain(plant, steward)
+    assert gate.held == (2000 if minutes_before else 0)
+    await steward.poll(10, MINUTE)
+    gate.change(is_blank=False)
+    await steward.poll()
+    assert (gate.sent, home.issues) == ([0, 2000], {})
+
+
+async def test_no_value_at_the_start_does_not_undo_a_change_by_hand(
+    home, plant, paused
+):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(is_blank=True)
+    await steward.poll()
+    await home.kill()
+    home.clock.advance(HOUR)
+    plant.soc = 15
+    gate.change(held=3000)
+    await home.restart()
+    await steward.poll(3)
+    gate.change(is_blank=False)
+    await steward.poll(5, MINUTE)
+    assert gate.held == 3000
 
 
 @pytest.mark.parametrize(

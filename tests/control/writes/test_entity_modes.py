@@ -250,6 +250,47 @@ async def test_a_switch_can_come_after_the_limit(plant):
     assert [value for _, value in plant.sent] == [0, True, False, 2000]
 
 
+async def test_a_switch_out_of_reach_does_not_keep_the_gate_closed(home, plant):
+    gate, switch = await plant.add_gate(), await plant.add(Switch, "enabled", False)
+    mode = {"entity_id": switch.entity_id, "option": "on", "after": True}
+    steward = await plant.steward(gate, gate_control={"modes": [mode]})
+    await steward.set("soc_ceiling", 60)
+    switch.change(is_there=lambda: False)
+    with refused("restore_owed"):
+        await steward.action("release_charge_limit")
+    assert gate.held == 2000
+    switch.change(is_there=lambda: True)
+    await steward.poll(2, MINUTE)
+    assert (switch.held, home.issues) == (False, {})
+
+
+@pytest.mark.parametrize(
+    ("choices", "nearest"),
+    [(["0 kW", "1 kW", "1.5 kW"], "1.5 kW"), (["0 kW", "3 kW", "4 kW"], "3 kW")],
+)
+async def test_a_level_that_is_gone_is_replaced_until_it_is_back(
+    home, plant, choices, nearest
+):
+    gate = await plant.add(Select, "charge_power", "2 kW", "0 kW", "1 kW")
+    steward = await plant.steward(gate)
+    await steward.set("soc_ceiling", 60)
+    gate.change(choices=choices)
+    await steward.action("release_charge_limit")
+    assert (gate.held, list(home.issues)) == (nearest, ["restore_owed"])
+    gate.change(choices=[*choices, "2 kW"])
+    await steward.poll()
+    assert (gate.held, home.issues) == ("2 kW", {})
+
+
+async def test_a_level_comes_back_in_a_new_unit(plant):
+    gate = await plant.add(Select, "charge_power", "2 kW", "0 kW", "1 kW")
+    steward = await plant.steward(gate)
+    await steward.set("soc_ceiling", 60)
+    gate.change(choices=["0 W", "1000 W", "2000 W"], held="0 W")
+    await steward.action("release_charge_limit")
+    assert gate.held == "2000 W"
+
+
 async def test_a_select_of_levels_is_an_soc_limit(plant):
     limit = await plant.add(Select, "max_soc", "100 %", "80 %", "85 %", "95 %")
     steward = await plant.steward()

@@ -43,14 +43,17 @@ async def test_the_owners_value_comes_back(home, paused, let_go, crash):
     assert "restore_owed" not in home.issues
 
 
-async def test_a_value_that_blocks_charging_is_saved_only_by_asking(home, plant):
-    gate = await plant.add_gate(0)
+@pytest.mark.parametrize(("found", "unit"), [(0, "W"), (1, "W"), (10, "kW"), (1, "A")])
+async def test_a_value_that_blocks_charging_is_saved_only_by_asking(
+    home, plant, found, unit
+):
+    gate = await plant.add_gate(found, unit=unit)
     steward = await plant.steward(gate)
     with refused("owner_value_needed"):
         await steward.set("care_mode", "storage")
-    await home.repair("owner_value_needed", value=1500)
+    await home.repair("owner_value_needed", value=1.5 if unit == "kW" else 1500)
     await steward.set("care_mode", "observe")
-    assert gate.sent == [1500]
+    assert gate.sent == [0] * bool(found) + [1500]
 
 
 @pytest.mark.parametrize(("after", "value"), [(0, 85), (HOUR, 85), (HOUR, 95)])
