@@ -19,6 +19,7 @@ from .steps import (
 )
 
 _ROUNDING_POINTS = 5
+_HIGHEST_USUAL_RESERVE = 50
 _CLAMPED_GATE_SHARE = 0.05
 
 
@@ -44,6 +45,9 @@ def changes_for(
     # Outside its modes a limit blocks nothing, but an entity's 0 may be a false one.
     in_force = limit.lag or set(differing(limit, steps, present)) <= {main}
     if (owner := owners[main]) is not None:
+        is_named_reserve = limit.kind is LimitKind.SOC and limit.named_discharge
+        if is_named_reserve and is_new and owner <= _HIGHEST_USUAL_RESERVE:
+            raise StewardError("limit_is_reserve")
         if is_new and in_force and looks_like_a_pause(limit, owner):
             if declared is None:
                 raise OwnerValueNeededError(limit, owner)

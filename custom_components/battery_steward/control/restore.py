@@ -157,7 +157,8 @@ class Restoration:
         owner = change.owner
         goal = nearest_allowed(limit, owner) if change is override.limit else owner
         is_sent = same(limit, change.sent, goal)
-        may_hide_ours = is_back and not is_sent and self._may_hide_ours(change)
+        is_stale = is_back or same(limit, change.sent, change.wanted)
+        may_hide_ours = is_stale and not is_sent and self._may_hide_ours(change)
         if (is_back or same(limit, present, goal)) and not may_hide_ours:
             return present
         if is_sent and not self._is_awaited:
@@ -168,7 +169,7 @@ class Restoration:
         return await self._send(step, change, goal, present)
 
     def _may_hide_ours(self, change: Change) -> bool:
-        """Say whether an entity that shows the owner's value may hold or get ours."""
+        """Say whether an entity that shows a restored value may hold or get ours."""
         # A false reading of a gate would leave the battery unable to charge.
         doubted = self._settling or self.limit.kind is LimitKind.GATE
         was_sent = change.sent is not None

@@ -35,6 +35,7 @@ _STATUS_OF_PROBLEM = {
     "outside_device_range": CareStatus.NO_LIMIT,
     "reserve_above_limit": CareStatus.NO_LIMIT,
     "discharge_blocked": CareStatus.NOT_HELD,
+    "limit_is_reserve": CareStatus.NOT_HELD,
 }
 
 

@@ -125,7 +125,7 @@ class Limit:
     behind_mode: bool = False
     """Whether it has no value until its first mode is set."""
     named_discharge: bool = False
-    """Whether its name says that it limits the discharge."""
+    """Whether its name says that it limits the discharge, as a reserve does too."""
 
     @property
     def key(self) -> str:

@@ -17,6 +17,7 @@ _PROBLEMS_WITH_AN_ISSUE = (
     "discharge_blocked",
     "journal_unwritable",
     "limit_in_use",
+    "limit_is_reserve",
 )
 _ISSUE_OF_FAULT = {
     LimitFault.NO_EFFECT: "gate_no_effect",

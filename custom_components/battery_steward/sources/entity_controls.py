@@ -37,7 +37,11 @@ from .states import number_in
 _SELECTS = ("select", "input_select")
 _NUMERIC_OPTION = re.compile(r"(\d+(?:\.\d+)?)[ _]?(%|percent|k?w|a)?", re.IGNORECASE)
 _DISCHARGE = re.compile("discharg|entlade", re.IGNORECASE)
-_CHARGE = re.compile("(?<!dis)charg|(?<!ent)lade", re.IGNORECASE)
+_CHARGE = re.compile(
+    "(?<!dis)(?<!of[ _])charg|(?<!ent)lade(?!stand|zustand)", re.IGNORECASE
+)
+_LOWEST = re.compile("(?<![a-z])(min|low)|reserv|backup|notstrom", re.IGNORECASE)
+_HIGHEST = re.compile("max|upper|high", re.IGNORECASE)
 # Small enough for two codes never to compare as equal.
 _OPTION_CODES = 500_000
 
@@ -115,7 +119,6 @@ def ceiling_limit(
         for index, mode in enumerate(needs.modes)
     ]
     settings = [*(each for _, each, _ in modes), setting]
-    names = f"{entity_id} {state.name}"
     return replace(
         limit,
         verify=(settings[0] if needs.behind_modes else setting).verify,
@@ -126,12 +129,18 @@ def ceiling_limit(
         lag=LONGEST_LAG,
         refresh=partial(async_refresh, hass, [each.entity_id for each in settings]),
         behind_mode=needs.behind_modes,
-        named_discharge=bool(_DISCHARGE.search(names) and not _CHARGE.search(names)),
+        named_discharge=_is_named_for_discharge(f"{entity_id} {state.name}", kind),
         device=entity_id,
         origin=_origin(
             entity_id, kind, **({"control": to_dict(control)} if control else {})
         ),
     )
+
+
+def _is_named_for_discharge(names: str, kind: LimitKind) -> bool:
+    is_reserve = kind is LimitKind.SOC and _LOWEST.search(names)
+    says_so = _DISCHARGE.search(names) or (is_reserve and not _HIGHEST.search(names))
+    return bool(says_so) and not _CHARGE.search(names)
 
 
 def limit_from_origin(hass: HomeAssistant, origin: Mapping[str, Any]) -> Limit:

@@ -125,6 +125,19 @@ async def test_the_nearest_value_is_one_that_lets_it_charge(
     assert (gate.held, home.issues) == (owners, {})
 
 
+async def test_a_partly_restored_value_may_hide_the_next_pause(plant, paused):
+    steward, gate = paused
+    gate.change(high=1500)
+    await _drain(plant, steward)
+    await steward.poll(seconds=HOUR)
+    gate.change(stale=True)
+    gate.ignore_requests()
+    plant.soc = 61
+    await steward.poll(2)
+    await steward.action("release_charge_limit")
+    assert gate.sent == [0, 1500, 0, 1500]
+
+
 @pytest.mark.parametrize("polls", [0, 10])
 async def test_a_value_that_the_range_has_pushed_up_is_still_ours(
     home, plant, paused, polls
@@ -237,6 +250,15 @@ async def test_a_unit_that_cannot_be_converted_is_not_guessed_at(
     await steward.poll()
     await steward.set("soc_ceiling", 60)
     assert gate.sent == [0, 2000, 0]
+
+
+async def test_an_soc_limit_has_no_other_unit(limited):
+    steward, limit = limited
+    await steward.set("soc_ceiling", 60)
+    limit.change(unit="A")
+    with refused("restore_owed"):
+        await steward.action("release_charge_limit")
+    assert limit.sent == [60]
 
 
 @pytest.mark.parametrize("echoes", [False, True])

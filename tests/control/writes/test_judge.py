@@ -1,5 +1,7 @@
 """The battery as the judge of a limit, and of the sign of its own power."""
 
+from contextlib import nullcontext
+
 import pytest
 from homeassistant.helpers import entity_registry as er
 
@@ -12,7 +14,7 @@ from tools.simulator import still_bank
 from tools.simulator.profile import profile_units
 
 from .conftest import CURRENT, GATE, LIMIT, SOC, SOC_LIMIT, written
-from .plant import HOUR, MINUTE, statuses
+from .plant import HOUR, MINUTE, Number, statuses
 
 
 async def _discharge_limit(plant, name="limit_2"):
@@ -126,6 +128,28 @@ async def test_the_gate_takes_over_from_an_soc_limit_without_effect(
     assert (gate.held, home.issues) == (0, {})
     await steward.action("release_charge_limit")
     assert (gate.held, limit.held) == (2000, 95)
+
+
+@pytest.mark.parametrize(
+    ("name", "owners", "is_reserve"),
+    [
+        ("backup_reserve", 20, True),
+        ("min_state_of_charge", 10, True),
+        ("discharge_cutoff", 5, True),
+        ("backup_battery_limit", 95, False),
+        ("reserve_max", 40, False),
+        ("limit_2", 40, False),
+    ],
+)
+async def test_a_reserve_is_not_raised_as_the_soc_limit(
+    home, plant, name, owners, is_reserve
+):
+    limit = await plant.add(Number, name, owners, 100, unit="%")
+    steward = await plant.steward(limit=limit)
+    with refused("limit_is_reserve") if is_reserve else nullcontext():
+        await steward.set("care_mode", "storage")
+    await steward.poll()
+    assert (not limit.sent, "limit_is_reserve" in home.issues) == (is_reserve,) * 2
 
 
 async def test_the_gate_takes_over_from_a_register_without_effect(shed, inverter):
