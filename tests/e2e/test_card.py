@@ -61,7 +61,7 @@ async def test_it_shows_the_bank_and_follows_it(owner, serve, show):
     await expect(card.locator(".labels .target")).to_have_text(
         f"Recommended charge limit {target['target_soc']} % (a guess)"
     )
-    await expect(card.locator(".why")).to_contain_text("Only watching")
+    await expect(card.locator(".why")).to_contain_text("Only observing")
     await expect(card.locator("tbody tr").last).to_contain_text(
         re.compile(r"90\s%\s*25\s°C\s*60\s%")
     )

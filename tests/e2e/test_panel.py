@@ -37,6 +37,10 @@ async def test_it_comes_and_goes_with_the_batteries_and_needs_no_reload(
     await panel.get_by_role("link", name=MARKUP).click()
     await expect(panel.locator(".tile").first).to_contain_text("45 %")
     await expect(panel.locator("img")).to_have_count(0)
+    await page.set_viewport_size({"width": 300, "height": 740})
+    await page.reload()
+    await expect(panel.locator("nav [aria-current]")).to_be_in_viewport(ratio=0.9)
+    await page.set_viewport_size({"width": 1280, "height": 740})
     await panel.get_by_role("button", name="Storage").click()
     await limit_becomes(simulator, target)
 

@@ -56,7 +56,8 @@ async def test_a_tripped_protection_shows_within_two_minutes_and_clears(
     assert steward.attributes("health")["findings"] == ["protection"]
     hass.config.language = "de"
     (finding,) = (await steward.action("get_report"))["findings"]
-    assert finding["module"] == "Module 2"
+    assert (finding["module"], finding["alarm"]) == ("Module 2", "overcurrent")
+    assert finding["source"].startswith("Evt1 bit ")
     assert finding["message"].startswith(
         "Modul 2 hat seinen Schutz ausgelöst: zu hoher"
     )
@@ -89,7 +90,17 @@ async def test_an_soc_alone_is_too_little_to_judge(hass, home):
     assert report["checked"] == []
     assert len(report["not_checked"]) == len(HealthCheck)
     assert "does not report its cells" in report["not_checked"][0]["message"]
+    assert "without the battery's power" in report["not_checked"][4]["message"]
     assert steward.entity_ids("cell_spread") == steward.entity_ids("cycles") == []
+
+
+async def test_the_report_says_what_keeps_a_check_from_being_made(steward):
+    await steward.set("care_mode", "storage")
+    await steward.poll(2)
+    report = await steward.action("get_report")
+    why = {each["kind"]: each["message"] for each in report["not_checked"]}
+    assert "several deep discharges" in why["capacity"]
+    assert "storage mode" in why["full_charge"]
 
 
 async def test_months_without_a_full_charge_show_until_it_is_full(steward, sim):

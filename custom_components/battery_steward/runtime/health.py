@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ..battery.chemistry import Chemistry
 from ..battery.health.capacity import CapacityEvidence
+from ..battery.health.findings import HealthCheck
 from ..battery.health.full_charge import FullChargeRecord
 from ..battery.health.monitor import HealthContext, HealthMonitor
 from ..battery.snapshot import Bank
@@ -33,6 +34,7 @@ class Health(HealthMonitor):
         self._estimation, self._history, self._care = estimation, history, care
         self.rated_energy: float | None = None
         """The kWh that the capacity was last compared with."""
+        self._metered = False
         self._checked_at = 0.0
         self._read_back_to = math.inf
         self._full_charges = FullChargeRecord()
@@ -43,6 +45,7 @@ class Health(HealthMonitor):
             return
         self._checked_at, self.rated_energy = now, poll.bank.rated_energy
         bank, estimation = poll.bank, self._estimation
+        self._metered = bank.power is not None or bank.energy_discharged is not None
         capacity = CapacityEvidence(
             claimed_soh=self._care.soh.value,
             measured=self._history.capacity,
@@ -63,6 +66,20 @@ class Health(HealthMonitor):
             self._follow_full_charges(bank, bank.soc, now)
             context = replace(context, full_charges=self._full_charges)
         self.update(bank, now, context)
+
+    def obstacle(self, check: HealthCheck) -> str:
+        """Name what keeps a check from being made."""
+        if not self.online:
+            return "offline"
+        if check is HealthCheck.FULL_CHARGE and self._care.mode is CareMode.STORAGE:
+            return "in_storage"
+        if check is HealthCheck.CAPACITY:
+            measured = self._history.capacity
+            if not (measured or self._metered):
+                return "no_meter"
+            if measured and measured.certain:
+                return "no_size"
+        return check.value
 
     def _follow_full_charges(self, bank: Bank, soc: float, now: float) -> None:
         record, charge = self._full_charges, self._care.full_charge

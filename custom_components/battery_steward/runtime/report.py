@@ -60,7 +60,7 @@ class Reporter:
         }
 
     def _why_not(self, check: HealthCheck, language: str) -> str:
-        key = check.value if self.health.online else "offline"
+        key = self.health.obstacle(check)
         return sentence(self.hass, f"not_checked_{key}", language)
 
     def _finding(self, found: HealthFinding, language: str) -> dict[str, Any]:
@@ -83,6 +83,8 @@ class Reporter:
             "severity": found.severity.value,
             "module": found.module,
             "cell": cell,
+            "alarm": found.cause or None,
+            "source": plain(found.source) or None,
             "message": say(f"finding_{found.kind}", module=subject, **words),
         }
 

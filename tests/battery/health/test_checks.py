@@ -101,6 +101,12 @@ def test_a_low_cell_stands_through_an_empty_night_and_clears_when_mended():
     assert check.monitor.verdict == "good"
 
 
+def test_a_finding_stands_while_its_readings_are_lost():
+    check = CheckUp()
+    check.watch(bank_of(cells(3.3, 0.3, soc=50, alarms=())))
+    assert check.watch(bank_of({"soc": 50, "alarms": ()})) == of_first("cell_low act")
+
+
 def test_one_garbled_poll_is_no_finding_and_hides_none():
     check, sound, faulty = CheckUp(), cells(3.3, 3.3, soc=50), cells(3.3, 2.9, soc=50)
     check.watch(bank_of(sound))

@@ -1,5 +1,7 @@
 """The check of a BMS's own alarms and protections."""
 
+from collections import defaultdict
+
 from ..chemistry import Chemistry
 from ..snapshot import Alarm, AlarmKind, Bank, Readings
 from .findings import FindingKind, HealthCheck, HealthFinding, Observations, Verdict
@@ -31,12 +33,14 @@ def check_alarms(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
         if alarm.tripped and alarm.kind is not AlarmKind.UNSPECIFIED
     }
     found = {}
+    sources = defaultdict[tuple[str | None, AlarmKind, bool], list[str]](list)
     for name, part, alarm in raised:
         # A flag for any protection says no more than the one that has a name.
         if alarm.kind is AlarmKind.UNSPECIFIED and name in named:
             continue
         if severity := _severity(alarm, part, bank, chemistry):
             found[name, alarm.kind, alarm.tripped] = severity
+            sources[name, alarm.kind, alarm.tripped].append(alarm.name)
     for (name, kind, tripped), severity in found.items():
         # A protection comes with its warning, which says no more.
         if tripped or (name, kind, True) not in found:
@@ -46,6 +50,7 @@ def check_alarms(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
                 module=name,
                 severity=severity,
                 cause=kind,
+                source=", ".join(filter(None, sources[name, kind, tripped])),
             )
             seen.found.append(finding)
 

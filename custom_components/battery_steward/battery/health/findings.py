@@ -67,6 +67,8 @@ class HealthFinding:
     """The seconds for which it has to show before it counts."""
     cause: str = ""
     """The kind of alarm, which also tells apart the alarms of one module."""
+    source: str = ""
+    """Where the device shows an alarm, by which an installer can look it up."""
     evidence: Mapping[str, float] = field(default_factory=dict)
 
     @property

@@ -22,6 +22,8 @@ from .temperature import check_temperature
 
 # Without one of these, nothing has looked inside the battery.
 _NEEDED_FOR_GOOD = {HealthCheck.CELLS, HealthCheck.ALARMS, HealthCheck.CAPACITY}
+# A reading that is lost does not show that its finding is over.
+_ON_READINGS = {HealthCheck.CELLS, HealthCheck.ALARMS, HealthCheck.TEMPERATURE}
 _LONGEST_FIRST_WAIT = 300
 _EASING_SECONDS = 600
 
@@ -111,7 +113,8 @@ class HealthMonitor:
         before, self._gone_since = self._gone_since, {}
         for key, found in list(self._standing.items()):
             present = (key, Verdict.WATCH) in self._seen_since
-            if present or (found.kind, found.module) in seen.undecided:
+            unread = found.check in _ON_READINGS and found.check not in seen.checked
+            if present or unread or (found.kind, found.module) in seen.undecided:
                 continue
             self._gone_since[key] = min(before.get(key, now), now)
             if now - self._gone_since[key] >= GRAVE_SECONDS:

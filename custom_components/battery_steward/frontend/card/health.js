@@ -3,7 +3,7 @@
 import { h, icon, link } from "./dom.js";
 
 const PANEL = "battery-steward";
-const FINDINGS_ON_CARD = 2;
+const FINDINGS_ON_CARD = 1;
 
 const LOOKS = {
   good: ["good", "check-circle"],

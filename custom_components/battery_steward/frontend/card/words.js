@@ -72,7 +72,8 @@ export class Words {
   capacity = ({ kwh, uncertainty }) =>
     `${this.number(kwh, 1)}\u00a0±\u00a0${this.energy(Math.max(uncertainty, 0.1))}`;
 
-  millivolts = (volts) => this.measure(volts && 1000 * volts, "mV");
+  // "3,279 mV" beside "3.279 V" is easily misread.
+  millivolts = (volts) => (volts >= 1 ? this.measure(volts, "V", 2) : this.measure(volts && 1000 * volts, "mV"));
 
   cellVoltage = (volts) => this.measure(volts, "V", 3);
 

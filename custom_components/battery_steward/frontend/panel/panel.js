@@ -19,6 +19,7 @@ const TAG = "battery-steward-panel";
 class BatteryStewardPanel extends BatteryElement {
   config = { show_controls: true, printable: true };
   #entryId;
+  #tabInSight;
   #batteries = this.feed("batteries", MINUTE / 2);
   #pageStyle = Object.assign(document.createElement("style"), { textContent: pagePrintStyles });
 
@@ -60,14 +61,24 @@ class BatteryStewardPanel extends BatteryElement {
     this.#batteries.run(shown);
   }
 
+  /** On a phone, the tab of the battery that is shown may lie off the screen. */
+  draw() {
+    super.draw();
+    const tab = this.shadowRoot.querySelector("nav [aria-current]");
+    if (!tab || tab.href === this.#tabInSight) return;
+    this.#tabInSight = tab.href;
+    requestAnimationFrame(() => tab.scrollIntoView({ block: "nearest", inline: "center" }));
+  }
+
   content(view) {
     const sections = [printHeading, verdictSection, capacitySection, cellsSection, worthSection, limitSection, methodsSection];
+    const noChart = view.report?.capacity.length === 0 && view.modules.length > 2;
     return [
       h("style", {}, cardStyles, panelStyles, printStyles),
       h("div", { class: "bar screen-only" }, toolbar(view), this.#tabs(view)),
       h(
         "main",
-        { class: view.online ? null : "stale" },
+        { class: `${view.online ? "" : "stale"} ${noChart ? "no-chart" : ""}` },
         view.absence
           ? h("section", { class: "sheet wide" }, view.absence, repairsSection(view))
           : sections.map((section) => section(view)),

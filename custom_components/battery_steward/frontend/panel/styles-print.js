@@ -33,6 +33,7 @@ export const printStyles = `
   .headline > ha-icon { --mdc-icon-size: 24px; padding: 6px; }
   .headline h2, .large { font-size: 1.4em; }
   .banner { padding: 4px 8px; border-radius: 6px; }
+  .finding small { display: block; color: var(--soft); }
   .checks { display: block; }
   .fold { min-height: 0; }
   .capacity-sheet .plot { flex: none; height: 90px; margin-top: 24px; margin-bottom: 20px; }

@@ -70,6 +70,10 @@ const verdict = `
 `;
 
 const sections = `
+@media screen {
+  /* Beside a long table, a capacity with no chart would be an empty column. */
+  main.no-chart :is(.capacity-sheet, .cells-sheet) { grid-column: 1 / -1; }
+}
 .capacity-sheet figure { flex: 1; display: flex; flex-direction: column; max-height: 420px; }
 .capacity-sheet figcaption span { min-height: 0; }
 .capacity-sheet .plot { flex: 1 0 170px; height: auto; }

@@ -31,18 +31,18 @@ export function verdictSection(view) {
   );
 }
 
-function finding(words, { severity, message }) {
+function finding(words, { severity, message, source }) {
   const [tone, symbol] = lookOf(severity);
   return h(
     "p",
     { class: `banner finding ${tone}` },
     h("ha-icon", { icon: `mdi:${symbol}`, role: "img", title: words.say(`severity_${severity}`) }),
-    h("span", {}, message),
+    h("span", {}, message, source && h("small", { class: "print-only" }, words.say("source", { source }))),
   );
 }
 
 function figures(view) {
-  const { bank, care, entities, modules, words } = view;
+  const { bank, care, entities, words } = view;
   const lines = (key, value, note) => [
     h("span", { class: "hint" }, words.say(key)),
     h("b", {}, value),
@@ -58,7 +58,7 @@ function figures(view) {
     tile("soc", words.percent(bank.soc), bank.power != null && flowText(view)),
     hasHealth(bank) && tile("soh", words.health(bank), words.say(source)),
     bank.temperature != null && tile("temperature", words.temperature(bank.temperature)),
-    bank.cycles != null && tile("cycles", words.number(bank.cycles), modules.length > 1 && words.say("most_used")),
+    bank.cycles != null && tile("cycles", words.number(bank.cycles)),
     care.has_limit &&
       h(
         "button",
@@ -68,17 +68,24 @@ function figures(view) {
   ];
 }
 
+/** Give the checks that cannot be ticked off beside a finding. */
+function checksOf({ alarm, check, kind }) {
+  if (kind === "module_hot" || alarm?.endsWith("_temperature")) return [check, "temperature"];
+  return alarm?.startsWith("cell_") ? [check, "cells"] : [check];
+}
+
 function checks({ choices, choose, report, words }) {
   const { checked, not_checked, findings } = report;
   const open = choices.notChecked ?? report.health == null;
-  const passed = checked.filter((kind) => !findings.some((finding) => finding.check === kind));
+  const passed = checked.filter((kind) => !findings.some((finding) => checksOf(finding).includes(kind)));
   return h(
     "div",
     { class: "checks" },
     passed.length > 0 &&
       h(
         "ul",
-        { class: "passed", "aria-label": words.say("passed") },
+        { class: "passed" },
+        h("li", {}, words.say("passed")),
         passed.map((kind) => h("li", {}, icon("check"), words.say(`check_${kind}`))),
       ),
     not_checked.length > 0 && [
