@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.battery_steward import async_remove_config_entry_device
 from tests.devices.maps import CELLS, SAMPLES
 
 TWO_MINUTES = {"times": 12, "seconds": 10}
@@ -128,10 +129,14 @@ async def test_one_hot_sensor_is_not_lost_in_the_mean(
     assert await rack.findings() == [(kind, "act", module)] * bool(kind)
 
 
-async def test_a_pack_that_an_inverter_stops_listing_is_missed(home):
+async def test_a_pack_that_an_inverter_stops_listing_is_missed_until_deleted(home):
     rack = await Rack("deye").start(home)
     rack.set(1, {10002: 1, 10070: [0] * 38})
     assert await rack.findings() == [("module_silent", "watch", "Module 2")]
+    (gone,) = (d for d in rack.steward.devices if d.serial_number == "DEYE1")
+    entry = rack.steward.entry
+    assert await async_remove_config_entry_device(home.hass, entry, gone)
+    assert await rack.findings() == []
 
 
 async def test_a_stack_keeps_its_cells_in_place_when_a_module_drops_out(home):

@@ -57,6 +57,7 @@ class Analysis:
     def remove_module(self, module_id: str) -> None:
         """Drop all that is known of a module."""
         self.estimation.forget(module_id)
+        self.health.headcount.forget(module_id)
 
     async def async_stop(self) -> None:
         """Withdraw the notices, and save what was learned."""
