@@ -18,6 +18,7 @@ from .control.writer import GuardedWriter
 from .devices.limit import Limit
 from .errors import StewardError
 from .flows.forms import SWITCH, Answers, number
+from .flows.options import SOURCE_REPAIR
 from .helpers import error_message
 from .models import RuntimeData
 from .runtime.restores import async_get_restorer
@@ -157,7 +158,9 @@ class _CompleteGate(_TryAgain):
 class _ChooseLimit(_Repair):
     async def mend(self, answers: Answers) -> None:
         flows = self.hass.config_entries.options
-        menu = await flows.async_init(self.entry.entry_id)
+        menu = await flows.async_init(
+            self.entry.entry_id, context={"source": SOURCE_REPAIR}
+        )
         await flows.async_configure(menu["flow_id"], {"next_step_id": "charge_limit"})
         self.next_flow = FlowType.OPTIONS_FLOW, menu["flow_id"]
 

@@ -279,6 +279,25 @@ async def test_a_battery_that_comes_later_is_discovered_until_it_is_added(
     other.entry.mock_state(hass, ConfigEntryState.NOT_LOADED)
 
 
+async def test_an_inverter_without_a_battery_comes_last_and_is_not_discovered(
+    home, hass
+):
+    _e3dc(hass, "A").set("A_battery_soc", 0)
+    _e3dc(hass, "B")
+    assert (await add_found(home))["soc"] == 55
+    assert await discoveries(hass) == []
+    assert await _offered(hass)
+
+
+async def test_batteries_without_a_device_are_named_after_their_sensors(home, hass):
+    names = {"a": "Cellar battery level", "b": "garage SOC", "c": "State of charge"}
+    for key, name in names.items():
+        hass.states.async_set(f"sensor.{key}", 50, {"friendly_name": name})
+    await set_energy_batteries(hass, *({"stat_soc": f"sensor.{key}"} for key in names))
+    titles = [(await add_found(home)).entry.title for _ in names]
+    assert titles == ["Cellar battery", "Garage battery", "Battery"]
+
+
 async def test_a_discovery_goes_with_its_integration(home, hass):
     others = [_e3dc(hass, serial) for serial in "AB"]
     await add_found(home)

@@ -88,3 +88,10 @@ async def test_a_removed_address_gets_its_setting_back(home, steward, sim):
 async def test_an_address_is_added_once(steward, sim):
     step = await steward.options("add_address", host=sim.host)
     assert "already part of" in step["description_placeholders"]["reason"]
+
+
+async def test_the_frontends_own_flow_takes_over_from_a_repairs(steward, hass):
+    flows, entry_id = hass.config_entries.options, steward.entry.entry_id
+    await flows.async_init(entry_id, context={"source": "repair"})
+    steps = [(await flows.async_init(entry_id))["step_id"] for _ in range(2)]
+    assert steps == ["charge_limit", "init"]

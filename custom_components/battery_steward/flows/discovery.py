@@ -1,6 +1,7 @@
 """Discovery flows for the batteries that are not set up yet."""
 
 from collections.abc import Iterable
+from functools import partial
 from hashlib import sha256
 
 from homeassistant.config_entries import (
@@ -20,6 +21,7 @@ from ..const import DOMAIN
 from ..sources.recognition.batteries import KnownBattery
 from ..sources.recognition.candidates import async_candidates
 from ..sources.recognition.table import async_load_table
+from ..sources.states import number_in
 
 
 def key_of(hass: HomeAssistant, battery: KnownBattery) -> str:
@@ -29,10 +31,15 @@ def key_of(hass: HomeAssistant, battery: KnownBattery) -> str:
     return sha256(text.encode()).hexdigest()[:16]
 
 
+def shows_charge(hass: HomeAssistant, battery: KnownBattery) -> bool:
+    """Tell a battery from a hybrid inverter that has none, whose SOC stays at 0."""
+    return battery.row is None or number_in(hass.states.get(battery.soc_entity)) != 0
+
+
 @callback
 def async_offer(hass: HomeAssistant, batteries: Iterable[KnownBattery]) -> None:
     """Show batteries as discovered. One that is shown or ignored is not shown again."""
-    for battery in batteries:
+    for battery in filter(partial(shows_charge, hass), batteries):
         discovery_flow.async_create_flow(
             hass,
             DOMAIN,

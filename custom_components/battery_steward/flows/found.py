@@ -1,6 +1,7 @@
 """The one form that sets up a battery which Home Assistant already has."""
 
 import asyncio
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, override
@@ -26,13 +27,18 @@ from ..storage.coding import BadRecordError, from_dict, to_dict
 from ..storage.options import LimitSource
 from .addresses import is_set_up
 from .battery import async_snapshot, create_entry, nameplate_fields
-from .discovery import async_offer, key_of
+from .discovery import async_offer, key_of, shows_charge
 from .forms import SWITCH, Answers
 from .found_texts import describe, disabled_entities
 from .search import FoundDevice, async_read_device
 
 SHARED_LINK_SECONDS = 12
 """How long the form waits for our profile before it settles for the sensors."""
+
+_LEVEL_WORDS = re.compile(
+    r"\s*\b(battery|batterie|akku|soc|state of charge|charge|level|lade(zu)?stand)\b",
+    re.IGNORECASE,
+)
 
 
 def _name_of(hass: HomeAssistant, battery: KnownBattery) -> str:
@@ -42,7 +48,14 @@ def _name_of(hass: HomeAssistant, battery: KnownBattery) -> str:
         return name
     if row := battery.row:
         return sentence(hass, "battery_of", maker=row.maker or row.name.split()[0])
-    return (device and device.name) or sentence(hass, "battery")
+    if device and device.name:
+        return device.name
+    # Two batteries that only the Energy dashboard names differ in their sensors alone.
+    state = hass.states.get(battery.soc_entity)
+    rest = _LEVEL_WORDS.sub("", state.name).strip(" -:()") if state else ""
+    if not rest:
+        return sentence(hass, "battery")
+    return sentence(hass, "battery_of", maker=rest[0].upper() + rest[1:])
 
 
 def _distinct_name(
@@ -112,7 +125,12 @@ class FoundSteps(ConfigFlow):
         ignored = self._async_current_ids() - self._async_current_ids(
             include_ignore=False
         )
-        chosen = min(candidates, key=lambda c: key_of(self.hass, c) in ignored)
+
+        def rank(battery: KnownBattery) -> tuple[bool, bool]:
+            wanted = key_of(self.hass, battery) not in ignored
+            return wanted, shows_charge(self.hass, battery)
+
+        chosen = max(candidates, key=rank)
         self._take(chosen, candidates)
         async_offer(self.hass, (c for c in candidates if c is not chosen))
         return plain(self._name)

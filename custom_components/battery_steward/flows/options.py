@@ -23,6 +23,9 @@ from .forms import (
 )
 from .modules import ModuleSteps
 
+SOURCE_REPAIR = "repair"
+"""The source of a flow that a repair has opened at the step `charge_limit`."""
+
 # A ceiling much lower would as good as stop the battery from charging.
 _LIMIT = whole(15, 100, "%")
 _ANY = number(-1e9, 1e9)
@@ -36,7 +39,14 @@ class StewardOptionsFlow(
     async def async_step_init(
         self, user_input: Answers | None = None
     ) -> ConfigFlowResult:
-        """Show the menu."""
+        """Show the menu, or the form that a repair has led to."""
+        flows = self.hass.config_entries.options
+        # The frontend starts a flow of its own in place of the one that it is handed.
+        for handed in flows.async_progress_by_handler(
+            self.handler, match_context={"source": SOURCE_REPAIR}
+        ):
+            flows.async_abort(handed["flow_id"])
+            return await self.async_step_charge_limit()
         steps = ["battery", "care", "charge_limit", "full_charge", "ageing_table"]
         steps += ["parallel", "balancing", "contactors"]
         if not is_of_entities(self.config_entry.data):
