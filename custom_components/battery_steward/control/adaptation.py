@@ -33,9 +33,11 @@ def _convert(override: Override, limit: Limit) -> None:
         if factor is None:
             raise StewardError("unit_changed", old=override.unit, new=unit)
 
+        # Where the range still begins at -1, that is a code for "no limit".
+        code = -1 if limit.accepts and limit.accepts[0] == -1 else None
+
         def scaled(value: float) -> float:
-            # -1 is a code for "no limit", and no quantity.
-            return value if value == -1 else float(f"{value * factor:.12g}")
+            return value if value == code else float(f"{value * factor:.12g}")
 
         change = override.limit
         change.wanted, change.ours = scaled(change.wanted), [*map(scaled, change.ours)]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from ..battery.units import DAY, HOUR
 from ..devices.limit import LONGEST_LAG, Limit, LimitKind, ModeStep
-from ..errors import NoAnswerError, StewardError
+from ..errors import BusyError, NoAnswerError, StewardError
 from .failures import NotTakenError
 from .journal import Journal, Written
 from .override import Change, Override, WriteState
@@ -14,10 +14,12 @@ from .recent import SETTLING_SECONDS, Recent
 from .steps import (
     among,
     believable,
+    looks_like_a_pause,
     nearest_allowed,
     read_all,
     read_surely,
     same,
+    step_below,
     steps_of,
 )
 
@@ -25,6 +27,7 @@ from .steps import (
 _WAITS = (0, 0, 60, 600, HOUR, 6 * HOUR)
 _ATTEMPTS_FOR_A_MINUTE = 2
 _LONGEST_VOLATILE_WAIT = 60
+_MOST_HALVINGS = 3
 
 
 @dataclass(frozen=True)
@@ -136,14 +139,7 @@ class Restoration:
     async def _undo(self, step: ModeStep, change: Change) -> float | None:
         """Put one setting back, and give the value that it shows."""
         limit, override = self.limit, self.override
-        try:
-            present = None if change.owner is None else await self._read(step, change)
-        except StewardError as error:
-            if not limit.lag or not any(change is x for x in override.later_modes):
-                raise
-            # Its entity is another, so the limit itself may still be reached.
-            self._failure, present = error, None
-        if present is None or change.owner is None:
+        if change.owner is None or (present := await self._look(step, change)) is None:
             return None
         is_our_value = self._is_ours(change, present)
         if self._settling and not is_our_value and same(limit, present, change.found):
@@ -166,7 +162,32 @@ class Restoration:
         if goal is None or not self.may_send or (is_sent and self._is_awaited):
             self._waiting = True
             return present
-        return await self._send(step, change, goal, present)
+        return await self._send_or_less(step, change, goal, present)
+
+    async def _send_or_less(
+        self, step: ModeStep, change: Change, goal: float, present: float
+    ) -> float | None:
+        limit, override = self.limit, self.override
+        left = await self._send(step, change, goal, present)
+        if self._is_refused_while_closed(left):
+            # A device's true range can be less than it tells, as with a module off.
+            share = 2 ** min(override.restore_attempts - 1, _MOST_HALVINGS)
+            lower = step_below(limit, goal / share)
+            if lower > 0 and not looks_like_a_pause(limit, lower):
+                return await self._send(step, change, lower, left)
+        return left
+
+    def _is_refused_while_closed(self, value: float | None) -> bool:
+        """Say whether a gate with no mode to leave has refused its restore again."""
+        limit, override = self.limit, self.override
+        passing = NoAnswerError | BusyError | NotTakenError | None
+        return (
+            not isinstance(self._failure, passing)
+            and limit.kind is LimitKind.GATE
+            and not (limit.options or limit.first or limit.then)
+            and override.restore_attempts > 1
+            and same(limit, value, override.limit.wanted)
+        )
 
     def _may_hide_ours(self, change: Change) -> bool:
         """Say whether an entity that shows a restored value may hold or get ours."""
@@ -174,6 +195,17 @@ class Restoration:
         doubted = self._settling or self.limit.kind is LimitKind.GATE
         was_sent = change.sent is not None
         return bool(self.limit.lag) and (change.unseen or (was_sent and doubted))
+
+    async def _look(self, step: ModeStep, change: Change) -> float | None:
+        """Read a setting. A later mode's entity may fail without the limit's."""
+        try:
+            return await self._read(step, change)
+        except StewardError as error:
+            is_later = any(change is mode for mode in self.override.later_modes)
+            if not (self.limit.lag and is_later):
+                raise
+            self._failure = error
+            return None
 
     async def _read(self, step: ModeStep, change: Change) -> float | None:
         limit = self.limit

@@ -85,12 +85,16 @@ def nearest_allowed(limit: Limit, value: float) -> float | None:
         return value
     no_limit = value < 0 and limit.kind is LimitKind.GATE
     if value > high or no_limit:
-        steps = math.floor(rounded((high - low) / limit.step))
-        nearest = rounded(low + steps * limit.step)
+        nearest = rounded(low + step_below(limit, high - low))
     else:
         nearest = low
     blocked = blocks_charging(limit, nearest) and not blocks_charging(limit, value)
     return None if blocked else nearest
+
+
+def step_below(limit: Limit, value: float) -> float:
+    """Round a value down to a whole step."""
+    return rounded(math.floor(rounded(value / limit.step)) * limit.step)
 
 
 def text_of(limit: Limit, value: float | None) -> float | str:

@@ -198,7 +198,13 @@ async def test_no_value_at_the_start_does_not_undo_a_change_by_hand(
 
 @pytest.mark.parametrize(
     ("owners", "before", "after"),
-    [(5000, "kW", "W"), (5000, "W", "kW"), (50, "A", "mA"), (-1, "A", None)],
+    [
+        (5000, "kW", "W"),
+        (5000, "W", "kW"),
+        (50, "A", "mA"),
+        (-1, "A", None),
+        (-1, "A", "mA"),
+    ],
 )
 @pytest.mark.parametrize("polled", [False, True])
 async def test_the_owners_quantity_comes_back_in_a_new_unit(

@@ -3,8 +3,9 @@
 import pytest
 
 from tests.rig import refused, send
+from tools.simulator.unit import RefusedError
 
-from .conftest import BEHIND_A_MODE, LIMIT, SOC_LIMIT
+from .conftest import BEHIND_A_MODE, CURRENT, GATE, LIMIT, SOC, SOC_LIMIT
 from .test_rules import DAY, WAYS_BACK
 
 
@@ -84,3 +85,26 @@ async def test_a_repair_of_a_bank_that_has_gone_says_so(home, steward, sim):
     await home.unload_all()
     step = await send(manager, form)
     assert "not loaded" in step["description_placeholders"]["reason"]
+
+
+@pytest.mark.parametrize(("most", "meanwhile"), [(30, 25), (10, 6), (0, 0)])
+async def test_a_gate_opens_part_way_if_the_owners_value_is_refused(
+    home, shed, inverter, most, meanwhile
+):
+    inverter[SOC] = 61
+    steward, _ = await shed(GATE, gate=True)
+    await steward.set("soc_ceiling", 60)
+    write = inverter.set
+
+    def write_up_to_most(address, words, *more):
+        if words[0] > most:
+            raise RefusedError(3)
+        write(address, words, *more)
+
+    inverter[SOC] = 54
+    inverter.set = write_up_to_most
+    await steward.poll(6, 200)
+    assert (inverter[CURRENT], "restore_owed" in home.issues) == (meanwhile, True)
+    inverter.set = write
+    await steward.poll(seconds=3600)
+    assert (inverter[CURRENT], home.issues) == (50, {})
