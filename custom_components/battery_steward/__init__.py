@@ -161,7 +161,7 @@ async def _async_create_runtime(
 def _is_needed_offline(runtime: RuntimeData) -> bool:
     """Say whether the owner must be able to release or change care without data."""
     return bool(
-        runtime.care.door.overrides
+        runtime.care.writer.overrides
         or runtime.care.state.mode is not CareMode.OBSERVE
         # Other integrations' sensors may simply not have started yet.
         or not runtime.source.over_modbus

@@ -74,7 +74,7 @@ class StewardCoordinator(DataUpdateCoordinator[Poll | None]):
         self.on_module_removed: list[Callable[[str], None]] = [analysis.remove_module]
         self._options = options
         self._source, self._store, self._analysis = source, store, analysis
-        self._context_reader, self._care, self._writer = context, care, care.door
+        self._context_reader, self._care, self._writer = context, care, care.writer
         self._events = EventEmitter(hass, entry)
         self._issues = BankIssues(hass, entry)
         self._writing = asyncio.Lock()

@@ -27,7 +27,7 @@ async def async_get_config_entry_diagnostics(
 
 
 def _of_running(runtime: RuntimeData) -> dict[str, Any]:
-    care, records = runtime.care, runtime.care.door.journal.records
+    care, records = runtime.care, runtime.care.writer.journal.records
     bank: Bank | None = runtime.poll.bank if runtime.poll else None
     captures = [{"units": bus.capture()} for bus in runtime.source.links.buses.values()]
     return {
@@ -39,7 +39,7 @@ def _of_running(runtime: RuntimeData) -> dict[str, Any]:
         "limits": [_of_limit(runtime, limit) for limit in runtime.source.limits],
         "writes": [
             to_dict(written)
-            for written in records.log.get(runtime.care.door.entry_id, ())
+            for written in records.log.get(runtime.care.writer.entry_id, ())
         ],
         "learning": runtime.analysis.estimation.diagnostics(),
         "capture": captures[0] if captures else None,
@@ -48,8 +48,8 @@ def _of_running(runtime: RuntimeData) -> dict[str, Any]:
 
 
 def _of_limit(runtime: RuntimeData, limit: Limit) -> dict[str, Any]:
-    records = runtime.care.door.journal.records
-    held, miss = records.loans.get(limit.key), records.misses.get(limit.key)
+    records = runtime.care.writer.journal.records
+    held, miss = records.overrides.get(limit.key), records.misses.get(limit.key)
     return {
         "kind": limit.kind.value,
         "range": [limit.minimum, limit.maximum],

@@ -121,7 +121,7 @@ class _DeclareOwnerValue(_TryAgain):
         value: float = next(codes, given)
         if blocks_charging(limit, value) or not limit.minimum <= value <= limit.maximum:
             raise StewardError("usual_value_needed", high=limit.maximum)
-        runtime.care.door.journal.records.declared[self.subject] = value
+        runtime.care.writer.journal.records.declared[self.subject] = value
         await super().mend(answers)
 
 
@@ -175,7 +175,7 @@ class _ReverseSign(_Repair):
             bank = replace(bank, charging_positive=not bank.charging_positive)
         # A gate may have been judged by that sign.
         for limit in self.runtime.source.limits:
-            self.runtime.care.door.journal.records.verdicts.pop(limit.key, None)
+            self.runtime.care.writer.journal.records.verdicts.pop(limit.key, None)
         await self.async_reload_with(data=self.entry.data | to_dict(bank))
 
 
@@ -204,7 +204,7 @@ class _GiveUpRestore(_Repair):
 
     async def mend(self, answers: Answers) -> None:
         restorer = await async_get_restorer(self.hass)
-        override = restorer.journal.records.loans.get(self.subject)
+        override = restorer.journal.records.overrides.get(self.subject)
         if override and override.owed:
             if not answers["give_up"]:
                 raise StewardError("still_owed")

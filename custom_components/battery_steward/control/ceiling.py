@@ -21,7 +21,7 @@ from .reach import (
 )
 from .restore import Restored
 from .steps import believable, same
-from .writer import GuardedWriter
+from .writer import GuardedWriter, WriterUser
 
 __all__ = [
     "DEFAULT_HYSTERESIS",
@@ -76,7 +76,7 @@ def _soc_at(limit: Limit, bank: Bank | None) -> float | None:
 
 
 @dataclass
-class Ceiling:
+class Ceiling(WriterUser):
     """The step of each poll that brings a bank's limits into line with a target."""
 
     door: GuardedWriter
@@ -90,7 +90,7 @@ class Ceiling:
     _failing: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.judge = LimitJudge(self.door)
+        self.judge = LimitJudge(self.writer)
 
     @property
     def bounds(self) -> CeilingRules:
@@ -109,14 +109,14 @@ class Ceiling:
         """Hold a target, or none. `insist` is for a command of the owner's."""
         self._polls += 1
         self._give_up_unreachable_gates(limits)
-        self.door.journal.prune(now)
+        self.writer.journal.prune(now)
         for limit in limits:
             with suppress(StewardError):
-                await self.door.look_back(limit, now)
+                await self.writer.look_back(limit, now)
             lost = self._polls_without_soc.get(limit.key, 0) + 1
             self._polls_without_soc[limit.key] = lost * (_soc_at(limit, bank) is None)
             if insist:
-                self.door.misses.by_key.pop(limit.key, None)
+                self.writer.misses.by_key.pop(limit.key, None)
                 if limit.kind is LimitKind.GATE or target is None:
                     self.judge.clear(limit)
         status = await self._align(limits, bank, target, now, insist=insist)
@@ -156,11 +156,11 @@ class Ceiling:
             await self._keep_all(usable, wanted, now, problems, insist=insist)
         except OverriddenError as error:
             problems, plans, wanted = [error], [], {}
-        unused = [x for x in limits if x.key not in wanted or not self.door.held(x)]
+        unused = [x for x in limits if x.key not in wanted or not self.writer.held(x)]
         restored = await self.restore(unused, now, problems, insist=insist)
         due = insist or self._polls % _POLLS_BETWEEN_LOOKS == 1
         for limit in limits:
-            if bank and (due or limit.lag) and not self.door.held(limit):
+            if bank and (due or limit.lag) and not self.writer.held(limit):
                 await self._look(limit)
         status = self._report(limits, plans, target, problems)
         return replace(status, restored=tuple(restored), faulty_gates=tuple(faulty))
@@ -169,7 +169,7 @@ class Ceiling:
         """After a crash, a gate can be closed on a device that gives us no battery."""
         if self._polls >= _POLLS_TO_LOSE_SOC:
             known = {limit.key for limit in limits}
-            for key, held in self.door.overrides.items():
+            for key, held in self.writer.overrides.items():
                 held.owed |= held.kind is LimitKind.GATE and key not in known
 
     def _wanted(
@@ -184,7 +184,7 @@ class Ceiling:
         return wanted
 
     def _is_to_be_closed(self, gate: Limit, bank: Bank | None, target: float) -> bool:
-        soc, closed = _soc_at(gate, bank), self.door.held(gate) is not None
+        soc, closed = _soc_at(gate, bank), self.writer.held(gate) is not None
         if self.gates_suspended or self.judge.is_testing(gate):
             return False
         if soc is None:
@@ -202,7 +202,7 @@ class Ceiling:
         insist: bool,
     ) -> None:
         """Write and watch limits. Of those that are new, all are taken or none."""
-        writer = self.door
+        writer = self.writer
 
         def is_refused(limit: Limit) -> bool:
             # The gate stands in for an SOC limit that has been found not to work.
@@ -234,7 +234,7 @@ class Ceiling:
     async def _keep(
         self, limit: Limit, value: float, now: float, *, insist: bool
     ) -> None:
-        writer = self.door
+        writer = self.writer
         if (held := writer.held(limit)) and not insist:
             self._registers[limit.key] = await writer.watch(limit, now)
             is_refused = writer.state_of(limit) is WriteState.REFUSED
@@ -265,10 +265,10 @@ class Ceiling:
         restored = []
         # Gates first: a closed one does the most harm.
         for limit in sorted(limits, key=lambda limit: limit.kind is LimitKind.SOC):
-            if limit.key not in self.door.overrides:
+            if limit.key not in self.writer.overrides:
                 continue
             try:
-                if result := await self.door.restore(limit, now, insist=insist):
+                if result := await self.writer.restore(limit, now, insist=insist):
                     self._registers[limit.key] = result.value
                     restored.append(result)
             except StewardError as error:
@@ -299,12 +299,12 @@ class Ceiling:
         mechanism = Mechanism.GATE if gates else None
         if not gates and any(stops):
             mechanism = Mechanism.SOC_LIMIT
-        states = {limit.key: self.door.state_of(limit) for limit in limits}
+        states = {limit.key: self.writer.state_of(limit) for limit in limits}
         gate_states = {states[gate.key] for gate in gates}
         gates_work = not problems and gate_states <= {None, WriteState.CONFIRMED}
         actual = register if read or not limits else 100
         restoring = any(
-            held.owed and not held.is_overdue for held in self.door.overrides.values()
+            held.owed and not held.is_overdue for held in self.writer.overrides.values()
         )
         return CeilingStatus(
             requested=requested if mechanism else None,

@@ -18,13 +18,13 @@ from .planner import CeilingPlanner
 from .soc_trust import SocTrust
 from .status import CareStatus, first_of, status_of
 from .steps import same
-from .writer import GuardedWriter
+from .writer import GuardedWriter, WriterUser
 
 __all__ = ["CareStatus", "CeilingController", "finite"]
 
 
 @dataclass
-class CeilingController:
+class CeilingController(WriterUser):
     """The decider and holder of a ceiling at each poll. Calls must not overlap."""
 
     door: GuardedWriter
@@ -36,7 +36,7 @@ class CeilingController:
     """The last believed snapshot. None while the battery does not answer."""
 
     def __post_init__(self) -> None:
-        self._ceiling = Ceiling(self.door, self.planner.rules.ceiling)
+        self._ceiling = Ceiling(self.writer, self.planner.rules.ceiling)
         self._overshoot = Overshoot()
         self._latest_soc: float | None = None
         self._trust = SocTrust()
@@ -84,13 +84,13 @@ class CeilingController:
         """Open every gate, without the planner, after a poll that went wrong."""
         self.bank = None
         self.held = replace(self.held, gate_closed=False)
-        self.door.mark_for_restore(lambda held: held.kind is LimitKind.GATE)
+        self.writer.mark_for_restore(lambda held: held.kind is LimitKind.GATE)
         for limit in self.limits:
             # The first fault is the one to report, and must not keep a gate closed.
             with suppress(Exception):
-                await self.door.look_back(limit, now)
+                await self.writer.look_back(limit, now)
             with suppress(Exception):
-                if not self.door.held(limit):
+                if not self.writer.held(limit):
                     await self._ceiling.restore([limit], now, [], insist=False)
 
     async def apply(self, target: int, now: float, *, exact: bool) -> CeilingStatus:
@@ -162,8 +162,8 @@ class CeilingController:
         """Make a last attempt at what is owed, as before a stop."""
         for limit in self.limits:
             with suppress(StewardError):
-                await self.door.look_back(limit, now)
-        owed = [limit for limit in self.limits if not self.door.held(limit)]
+                await self.writer.look_back(limit, now)
+        owed = [limit for limit in self.limits if not self.writer.held(limit)]
         await self._ceiling.restore(owed, now, [], insist=True)
 
     async def _resume_if_ours_is_back(self, now: float) -> None:
@@ -188,7 +188,7 @@ class CeilingController:
 
     def _is_journalled(self) -> bool:
         """Say whether a write of the requested ceiling has begun."""
-        held = (held for held in self.door.overrides.values() if not held.owed)
+        held = (held for held in self.writer.overrides.values() if not held.owed)
         return self.held.requested in {override.limit.wanted for override in held}
 
     async def _carry_out(self, now: float) -> CeilingStatus:
@@ -209,7 +209,7 @@ class CeilingController:
     @property
     def _overdue(self) -> set[WriteState | None]:
         """Give the states of the restores that are owed and not on their way."""
-        overrides = filter(is_ceiling, self.door.overrides.values())
+        overrides = filter(is_ceiling, self.writer.overrides.values())
         return {held.restore_state for held in overrides if held.is_overdue}
 
     @property
@@ -227,7 +227,7 @@ class CeilingController:
         if self.state.mode is not CareMode.OBSERVE:
             self._ceiling.reserve = self.planner.reserve
         if (target := self._target) is None:
-            self.door.mark_for_restore(is_ceiling)
+            self.writer.mark_for_restore(is_ceiling)
         held = await self._ceiling.hold(
             self.limits, self.bank, target, now, insist=insist
         )

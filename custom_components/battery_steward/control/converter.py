@@ -9,7 +9,7 @@ from ..battery.units import unsigned_zero
 from ..devices.limit import Limit
 from ..errors import StewardError
 from .steps import among, read_surely, same
-from .writer import GuardedWriter
+from .writer import GuardedWriter, WriterUser
 
 _FIRST_PAUSE = 30
 _LONGEST_PAUSE = 900
@@ -33,7 +33,7 @@ class Absence(StrEnum):
 
 
 @dataclass(eq=False)
-class Converter:
+class Converter(WriterUser):
     """One module's commands and failures, from the first set point to the release."""
 
     door: GuardedWriter
@@ -94,7 +94,7 @@ class Converter:
         changed = not self._commands or self._commands[-1][1] != power
         if changed or self.limit.lapses_after:
             try:
-                await self.door.write(self.limit, power, now)
+                await self.writer.write(self.limit, power, now)
             except StewardError as error:
                 self._leave_out(Absence.WRITE_FAILED, now)
                 await self.restore(now)
@@ -113,7 +113,7 @@ class Converter:
         """Let it regulate itself again. If that fails, the journal keeps it owed."""
         self._commands, self._delivers = [], None
         with suppress(StewardError):
-            await self.door.restore(self.limit, now)
+            await self.writer.restore(self.limit, now)
 
     def _leave_out(self, absence: Absence, now: float) -> None:
         """Leave it out for longer each time, so as not to fight over it."""
@@ -126,7 +126,7 @@ class Converter:
 
     async def _loss_of_control(self) -> Absence | None:
         """Read its settings, since it acknowledges writes whether it obeys or not."""
-        limit, override = self.limit, self.door.overrides.get(self.limit.key)
+        limit, override = self.limit, self.writer.overrides.get(self.limit.key)
         if override is None or not self._commands:
             self._commands = []
             return None
@@ -146,7 +146,7 @@ class Converter:
             # What it holds now counts as the last command, so that we write again.
             self._commands.append((self._commands[-1][0], actual))
             return None
-        await self.door.forget(limit.key)
+        await self.writer.forget(limit.key)
         return Absence.OVERRIDDEN
 
 

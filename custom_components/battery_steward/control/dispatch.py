@@ -17,7 +17,7 @@ from ..battery.units import rounded
 from ..devices.limit import Limit
 from ..errors import StewardError
 from .converter import Absence, Converter
-from .writer import GuardedWriter
+from .writer import GuardedWriter, WriterUser
 
 DEFAULT_RESPONSE_TIME = 20.0
 
@@ -40,7 +40,7 @@ class Split:
 
 
 @dataclass
-class Dispatch:
+class Dispatch(WriterUser):
     """The splitter of a total power, in which the others make up for one that fails.
 
     Set points are given by module name. The caller answers for a fresh bank.
@@ -103,7 +103,7 @@ class Dispatch:
 
     def _converter(self, limit: Limit) -> Converter:
         converter = self._converters.setdefault(
-            limit.key, Converter(self.door, limit, self.response_time)
+            limit.key, Converter(self.writer, limit, self.response_time)
         )
         converter.limit = limit
         return converter
@@ -140,7 +140,7 @@ class Dispatch:
                 converter.restore(now)
                 for name, converter in converters.items()
                 if left_out.get(name) is Absence.OFFLINE
-                and self.door.held(converter.limit)
+                and self.writer.held(converter.limit)
             )
         )
 

@@ -85,6 +85,11 @@ class JournalData:
     recent: dict[str, Recent] = field(default_factory=dict)
     verdicts: dict[str, LimitVerdict] = field(default_factory=dict)
 
+    @property
+    def overrides(self) -> dict[str, Override]:
+        """Give the overrides of all banks, which are stored as `loans`."""
+        return self.loans
+
 
 class Journal:
     """The journal of all banks, since restores and budgets outlive an entry."""
@@ -133,16 +138,16 @@ class Journal:
         recent: Recent | None = None,
     ) -> None:
         """Save an override, its write's state and its cost: all of them, or none."""
-        loans, spent = self.records.loans, self.records.spent
-        earlier, times = loans.get(key), list(spent.get(loan.device, ()))
+        overrides, spent = self.records.overrides, self.records.spent
+        earlier, times = overrides.get(key), list(spent.get(loan.device, ()))
         last_write = self.records.recent.get(key, Recent())
-        loans[key], self.records.recent[key] = loan, recent or last_write
+        overrides[key], self.records.recent[key] = loan, recent or last_write
         self.spend(loan.device, stored_writes, now)
         try:
             await self.save()
         except StewardError:
-            del loans[key]
-            loans.update({key: earlier} if earlier else {})
+            del overrides[key]
+            overrides.update({key: earlier} if earlier else {})
             spent[loan.device], self.records.recent[key] = times, last_write
             raise
         self.records.declared.pop(key, None)
@@ -176,7 +181,7 @@ class Journal:
 
     def mark_for_restore(self, chosen: Callable[[Override], bool]) -> None:
         """Mark overrides as due to be restored."""
-        for override in self.records.loans.values():
+        for override in self.records.overrides.values():
             override.owed = override.owed or chosen(override)
 
     def prune(self, now: float) -> None:
@@ -185,20 +190,20 @@ class Journal:
         for key, recent in list(records.recent.items()):
             recent.skip_unwatched_time(now)
             watched = recent.returned and recent.age(now) < recent.kept_for + DAY
-            if not (watched or key in records.loans):
+            if not (watched or key in records.overrides):
                 del records.recent[key]
 
     def rename(self, old: str, new: str) -> None:
         """Carry everything over to the new id of an entity."""
         records = self.records
         ended = [recent.returned for recent in records.recent.values()]
-        for override in filter(None, [*records.loans.values(), *ended]):
+        for override in filter(None, [*records.overrides.values(), *ended]):
             override.device = renamed(override.device, old, new)
             override.origin = renamed(override.origin, old, new)
         for verdict in records.verdicts.values():
             verdict.origin = renamed(verdict.origin, old, new)
         tables: list[dict[str, Any]] = [
-            records.loans,
+            records.overrides,
             records.recent,
             records.misses,
             records.verdicts,

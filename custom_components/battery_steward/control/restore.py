@@ -300,7 +300,7 @@ class Restoration:
     def _finish(self) -> None:
         """End the override, but keep it while one of our values may show again."""
         limit, records = self.limit, self.journal.records
-        del records.loans[limit.key]
+        del records.overrides[limit.key]
         records.recent.pop(limit.key, None)
         if limit.kind is LimitKind.SET_POINT:
             return

@@ -9,7 +9,7 @@ from ..battery.planning import Arrangement, ConnectionPlanner, Plan
 from ..battery.snapshot import Bank
 from ..devices.limit import Limit
 from ..errors import BadRequestError, StewardError
-from .writer import GuardedWriter
+from .writer import GuardedWriter, WriterUser
 
 # A contactor with a precharge takes a few seconds.
 CONFIRM_PAUSES: tuple[float, ...] = (0.1, 0.2, 0.2, 0.5, *(1.0,) * 9)
@@ -38,7 +38,7 @@ def label(switch: Switch) -> str:
 
 
 @dataclass
-class Switchgear:
+class Switchgear(WriterUser):
     """A bank's contactors. Nothing but `carry_out` ever switches them."""
 
     door: GuardedWriter
@@ -97,7 +97,7 @@ class Switchgear:
     async def _switch(self, step: Step, contactor: Limit) -> None:
         if step.close:
             self._unconfirmed.add(step.switch)
-        await self.door.switch(contactor, self.clock(), close=step.close)
+        await self.writer.switch(contactor, self.clock(), close=step.close)
         pauses = iter(CONFIRM_PAUSES)
         while await contactor.setting.read() != int(step.close):
             if (pause := next(pauses, None)) is None:

@@ -37,10 +37,10 @@ class GuardedWriter:
     @property
     def overrides(self) -> dict[str, Override]:
         """Give this bank's overrides, by their limit's key."""
-        loans = self.journal.records.loans
+        overrides = self.journal.records.overrides
         return {
             k: override
-            for k, override in loans.items()
+            for k, override in overrides.items()
             if override.entry_id == self.entry_id
         }
 
@@ -142,7 +142,7 @@ class GuardedWriter:
             restored = await self.restore_override(
                 self.journal, limit, override, self._recent(limit), now, may_send=due
             )
-            is_open = limit.key in self.journal.records.loans
+            is_open = limit.key in self.journal.records.overrides
             waiting = is_open and override.restore_state is not WriteState.CONFIRMED
             return None if waiting else restored
 
@@ -180,14 +180,14 @@ class GuardedWriter:
             # An entity gets a last look, as ours may have come while we were stopped.
             watched = age < recent.kept_for + (DAY if limit.lag else 0)
             if watched and await has_come_back(limit, override, recent, now):
-                records.loans[limit.key], recent.returned = override, None
+                records.overrides[limit.key], recent.returned = override, None
             elif age >= recent.kept_for:
                 del records.recent[limit.key]
             await self.journal.try_to_save()
 
     async def forget(self, key: str) -> None:
         """Drop an override and write nothing, because another has taken over."""
-        self.journal.records.loans.pop(key, None)
+        self.journal.records.overrides.pop(key, None)
         self.journal.records.recent.pop(key, None)
         await self.journal.try_to_save()
 
@@ -225,7 +225,7 @@ class GuardedWriter:
         return self.journal.records.recent.setdefault(limit.key, Recent(lag=limit.lag))
 
     def _override_of(self, limit: Limit) -> Override | None:
-        if override := self.journal.records.loans.get(limit.key):
+        if override := self.journal.records.overrides.get(limit.key):
             adapt(limit, override)
         return override
 
@@ -312,3 +312,14 @@ class GuardedWriter:
             raise await self._sending(limit, held, now).refuse(
                 held.main, miss, error
             ) from None
+
+
+class WriterUser:
+    """The base of a dataclass that is handed its bank's writer as `door`."""
+
+    door: GuardedWriter
+
+    @property
+    def writer(self) -> GuardedWriter:
+        """Give the bank's writer."""
+        return self.door

@@ -61,7 +61,7 @@ class Balancer:
     ) -> None:
         self._hass, self._entry, self._options = hass, entry, options
         self._source, self._care, self._poller = source, care, poller
-        self._writer, self._events = care.door, EventEmitter(hass, entry)
+        self._writer, self._events = care.writer, EventEmitter(hass, entry)
         self._dispatch = Dispatch(
             self._writer,
             options.balancing_rules(),

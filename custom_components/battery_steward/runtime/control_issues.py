@@ -37,7 +37,7 @@ def control_issues(
 
 def _of_writes(care: CeilingController) -> Iterator[Issue]:
     for limit in care.limits:
-        miss = care.door.misses.by_key.get(limit.key)
+        miss = care.writer.misses.by_key.get(limit.key)
         # One lost request is tried again at the next poll, and is nothing to repair.
         if miss and (miss.count or miss.unanswered != 1):
             values = {

@@ -44,13 +44,17 @@ class Restorer:
         ended = {
             k: x.returned for k, x in records.recent.items() if x.returned and x.lag
         }
-        return ended | {key: held for key, held in records.loans.items() if held.owed}
+        return ended | {
+            key: held for key, held in records.overrides.items() if held.owed
+        }
 
     @callback
     def review(self) -> None:
         """Bring the issues and the timer into line with the journal."""
-        loans = self.journal.records.loans
-        overdue = {f"{_ISSUE}_{key}": key for key in loans if loans[key].is_overdue}
+        overrides = self.journal.records.overrides
+        overdue = {
+            f"{_ISSUE}_{key}": key for key in overrides if overrides[key].is_overdue
+        }
         if overdue.keys() != self._shown:
             if overdue.keys() - (self._shown or set()):
                 self._hass.async_create_background_task(
@@ -61,7 +65,7 @@ class Restorer:
                 ir.async_delete_issue(self._hass, DOMAIN, issue_id)
             for issue_id, key in overdue.items():
                 # With no entry left we are not loaded at the next start, but it stays.
-                issue, entry_id = _issue(key, loans[key]), loans[key].entry_id
+                issue, entry_id = _issue(key, overrides[key]), overrides[key].entry_id
                 raise_issue(self._hass, issue_id, issue, entry_id, persistent=True)
         is_needed = bool(self._unfinished)
         if is_needed and self._stop_timer is None:
