@@ -118,3 +118,23 @@ def test_the_draw_is_counted_in_the_measured_capacity(home):
     home.known["measured_capacity"] = 8
     assert home.poll() == 38
     assert home.planner.required_energy == 3
+
+
+@pytest.mark.parametrize("kwh", [4, 25])
+def test_a_need_that_was_counted_by_a_guessed_size_is_converted(home, kwh):
+    home.readings["rated_energy"] = None
+    home.known["guessed_capacity"] = 10
+    assert (home.poll(), home.state.decision.inputs.size_guessed) == (38, True)
+    home.restart()
+    home.known["measured_capacity"] = kwh
+    assert (home.poll(), home.state.decision.inputs.size_guessed) == (38, False)
+    assert home.planner.required_energy == pytest.approx(0.375 * kwh, abs=0.01)
+
+
+def test_the_guess_does_not_return_while_the_history_is_being_read(home):
+    home.readings["rated_energy"], home.state.required_energy = None, 3
+    home.known |= {"guessed_capacity": 10, "measured_capacity": 5}
+    assert home.poll() == 60
+    home.restart()
+    home.known |= {"measured_capacity": None, "outlook": None}
+    assert home.poll() == 60

@@ -122,6 +122,14 @@ class Demand:
         self.today = days.pop(self.today.day)
         self.days = [days[day] for day in sorted(days)][-_DAYS_KEPT:]
 
+    def rescale(self, factor: float) -> None:
+        """Convert the kWh for a battery that is so many times the size."""
+        *self.days, self.today = (
+            replace(day, drawdown=factor * day.drawdown)
+            for day in (*self.days, self.today)
+        )
+        self.raised_to *= factor
+
     def _follow_peaks(self, soc: float, seconds: float, ceiling: float) -> float:
         """Give the SOC from which the battery has come down."""
         spell = [*self._since(_DAYS_OF_A_SPELL, among=_DAYS_OF_A_SPELL), self.today]

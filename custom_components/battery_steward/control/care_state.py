@@ -71,6 +71,8 @@ class PollContext:
     """The seconds by which local time is ahead."""
     measured_capacity: float | None = None
     """The kWh in 100 points of SOC, once that is certain enough."""
+    guessed_capacity: float | None = None
+    """The kWh to go by while neither that nor a rated energy is known."""
     outlook: Outlook | None = None
     """It is the same object until the record or the forecast changes."""
 
@@ -88,6 +90,7 @@ class Inputs:
     need_source: InputSource
     soh_source: InputSource
     temperature_source: InputSource
+    size_guessed: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -66,6 +66,7 @@ def _still_holds(earlier: Inputs, inputs: Inputs) -> bool:
         and same_capacity
         and earlier.temperature_source is inputs.temperature_source
         and earlier.need_source is inputs.need_source
+        and earlier.size_guessed == inputs.size_guessed
         and need.rated_energy == was.rated_energy
         and need.required_energy == was.required_energy
         and _same_settings(earlier, inputs)

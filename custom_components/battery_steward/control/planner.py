@@ -86,8 +86,11 @@ class CeilingPlanner:
     def _follow_demand(
         self, bank: Bank, moment: PollContext, seconds: float, held: float | None
     ) -> None:
+        self._follow_guessed_size()
         if measured := finite(moment.measured_capacity):
             bank = replace(bank, rated_energy=measured, soh=100)
+        elif self.size_guessed:
+            bank = replace(bank, rated_energy=self._rated_energy)
         # After a restart nothing is held yet, but the device still has our ceiling.
         ceiling = held or self.ceiling
         if ceiling and self.late_plan:
@@ -98,6 +101,14 @@ class CeilingPlanner:
         if hours and hours is not self._adopted and bank.usable_capacity:
             self._adopted = hours
             self.state.demand.adopt(hours, bank, moment.day_of)
+
+    def _follow_guessed_size(self) -> None:
+        """Convert the kWh that were counted by a guess, once the size is another."""
+        before = self.state.decision.inputs if self.state.decision else None
+        if not (before and (before.size_guessed or self.size_guessed)):
+            return
+        if (now := self.inputs()) and now.need.rated_energy != before.need.rated_energy:
+            self.state.demand.rescale(now.need.capacity / before.need.capacity)
 
     def _follow_full_charge(
         self, bank: Bank, now: float, seconds: float
@@ -136,9 +147,29 @@ class CeilingPlanner:
         return finite(self._moment.measured_capacity) if self._moment else None
 
     @property
+    def _known_size(self) -> float | None:
+        return (self._bank and self._bank.rated_energy) or self._measured_capacity
+
+    @property
+    def _guessed_size(self) -> float | None:
+        moment, decision = self._moment, self.state.decision
+        if moment is None or moment.guessed_capacity is None:
+            return None
+        if decision and moment.outlook is None:
+            # After a restart, the history that gives a better size is not read yet.
+            before = decision.inputs
+            return before.need.rated_energy if before.size_guessed else None
+        return moment.guessed_capacity
+
+    @property
+    def size_guessed(self) -> bool:
+        """Say whether the kWh are worked out from a guess at the battery's size."""
+        return self._known_size is None and self._guessed_size is not None
+
+    @property
     def _rated_energy(self) -> float | None:
         """Give the bank's, unless it has only wandered from the one decided by."""
-        rated = (self._bank and self._bank.rated_energy) or self._measured_capacity
+        rated = self._known_size or self._guessed_size
         if rated is None or self.state.decision is None:
             return rated
         before = self.state.decision.inputs.need.rated_energy
@@ -163,7 +194,10 @@ class CeilingPlanner:
             return None
         soh = self.soh(self._live_soh if live else None)
         measured = self._measured_capacity
-        return gather(self.state, self.rules, bank, soh, rated=rated, measured=measured)
+        found = gather(
+            self.state, self.rules, bank, soh, rated=rated, measured=measured
+        )
+        return replace(found, size_guessed=self.size_guessed)
 
     def decide(self, *, afresh: bool = False) -> None:
         """Bring the target and the late plan up to date. `afresh` forgets the last."""

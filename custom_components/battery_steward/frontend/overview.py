@@ -127,6 +127,7 @@ def _bank(runtime: RuntimeData, poll: Poll) -> dict[str, Any]:
 def _care(runtime: RuntimeData) -> dict[str, Any]:
     care = runtime.care
     planner, until = care.planner, care.state.lifted_until
+    source = planner.required_energy_source
     described: dict[str, Any] = {
         "mode": care.state.mode,
         "status": care.status,
@@ -135,7 +136,8 @@ def _care(runtime: RuntimeData) -> dict[str, Any]:
         "has_limit": bool(care.limits),
         "can_lift": (planner.ceiling or 100) < planner.rules.ceiling.highest,
         "required_energy": planner.required_energy,
-        "required_guessed": planner.required_energy_source is InputSource.GUESS,
+        "required_guessed": source is InputSource.GUESS
+        or (source is InputSource.HISTORY and planner.size_guessed),
         "next_full_charge": next_full_charge(runtime),
         "lifted_until": until and dt_util.utc_from_timestamp(until),
     }
@@ -148,7 +150,8 @@ def _care(runtime: RuntimeData) -> dict[str, Any]:
             "need_met": decision.target.need_met,
             "reason": decision.target.reason,
             "needed_energy": decision.inputs.need.required_energy,
-            "need_guessed": decision.inputs.need_source is InputSource.GUESS,
+            "need_guessed": decision.inputs.need_source is InputSource.GUESS
+            or decision.inputs.size_guessed,
             "temperature": decision.inputs.need.temperature,
         }
     return described

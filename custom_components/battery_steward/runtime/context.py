@@ -43,7 +43,10 @@ class ContextReader:
         measured = capacity.kwh if capacity and capacity.certain else None
         if self.options.charge_late:
             self.forecast.refresh_if_due(now)
-        if size := measured or (bank and bank.usable_capacity):
+        guess = self.options.guessed_energy
+        if guess and capacity:
+            guess = capacity.kwh
+        if size := measured or (bank and bank.usable_capacity) or guess:
             self._renew_outlook(size, now, utc_offset)
         return PollContext(
             now=now,
@@ -53,6 +56,7 @@ class ContextReader:
             lift=lift_wanted(self.hass, self.options),
             utc_offset=utc_offset,
             measured_capacity=measured,
+            guessed_capacity=guess,
             outlook=self._outlook,
         )
 

@@ -177,6 +177,8 @@ class Worth:
         busy = self._task and not self._task.done()
         if decision is None or busy or not self.history.is_read:
             return
+        if decision.inputs.size_guessed and self.history.capacity is None:
+            return
         need, state = decision.inputs.need, planner.state
         required = state.required_energy
         if required is None and state.keeps_guess:

@@ -38,6 +38,7 @@ def _target_attributes(runtime: RuntimeData, _: Poll | None) -> dict[str, Any]:
         "reason": target.reason,
         "required_energy": inputs.need.required_energy,
         "required_energy_source": inputs.need_source,
+        "size_guessed": inputs.size_guessed,
         "soh": inputs.need.soh,
         "soh_source": inputs.soh_source,
         "temperature": inputs.need.temperature,
