@@ -1,6 +1,8 @@
 """The sensors form: what it offers, and what it fills in from the device."""
 
 import pytest
+from homeassistant.const import EntityCategory
+from homeassistant.helpers import entity_registry as er
 
 from tests.rig import Steward, send
 
@@ -101,3 +103,16 @@ async def test_one_module_of_a_known_battery_stays_one_module(home, hass):
     other = fake_case(hass, "solaredge_modbus_multi")
     steward = await home.add_entities(soc=other["SE10K_7E1_B2_battery_soe"])
     assert (steward.values("module_soc"), steward["power"]) == ([56], -500)
+
+
+async def test_a_door_sensors_battery_is_not_on_offer(home, hass):
+    door = fake(hass, "zha", "sensor door 80 % class=battery")
+    pack = fake(
+        hass, "ble", "sensor pack 80 % class=battery\nsensor i 3 A class=current"
+    )
+    for entity_id in (door["door"], pack["pack"]):
+        er.async_get(hass).async_update_entity(
+            entity_id, entity_category=EntityCategory.DIAGNOSTIC
+        )
+    picker = (await home.start_flow("entities"))["data_schema"].schema["soc"]
+    assert picker.config["include_entities"] == [pack["pack"]]

@@ -1,6 +1,7 @@
 """The step `found`: which batteries it offers, and what its one form sets up."""
 
 import pytest
+from homeassistant.components.energy.data import async_get_manager
 from homeassistant.config_entries import ConfigEntryDisabler, ConfigEntryState
 from homeassistant.helpers import entity_registry as er
 from pytest_homeassistant_custom_component.common import (
@@ -296,6 +297,16 @@ async def test_batteries_without_a_device_are_named_after_their_sensors(home, ha
     await set_energy_batteries(hass, *({"stat_soc": f"sensor.{key}"} for key in names))
     titles = [(await add_found(home)).entry.title for _ in names]
     assert titles == ["Cellar battery", "Garage battery", "Battery"]
+
+
+async def test_a_battery_that_is_put_into_the_energy_dashboard_is_discovered(
+    steward, hass
+):
+    other = fake(hass, "unheard_of", UNKNOWN_INVERTER)
+    assert await discoveries(hass) == []
+    source = {"type": "battery", "stat_soc": other["level"]}
+    await (await async_get_manager(hass)).async_update({"energy_sources": [source]})
+    assert len(await discoveries(hass)) == 1
 
 
 async def test_a_discovery_goes_with_its_integration(home, hass):

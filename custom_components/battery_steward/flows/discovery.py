@@ -18,6 +18,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.start import async_at_started
 
 from ..const import DOMAIN
+from ..sources.energy_preferences import PREFERENCES_CHANGED
 from ..sources.recognition.batteries import KnownBattery
 from ..sources.recognition.candidates import async_candidates
 from ..sources.recognition.table import async_load_table
@@ -65,7 +66,7 @@ async def _async_scan(hass: HomeAssistant) -> None:
 
 @callback
 def async_start_discovery(hass: HomeAssistant) -> None:
-    """Scan once Home Assistant has started, and when an entry loads or goes."""
+    """Scan once Home Assistant has started, and when entries or preferences change."""
 
     async def start(hass: HomeAssistant) -> None:
         domains = {DOMAIN}.union(*(row.domains for row in await async_load_table(hass)))
@@ -80,6 +81,7 @@ def async_start_discovery(hass: HomeAssistant) -> None:
                 hass.async_create_task(_async_scan(hass))
 
         async_dispatcher_connect(hass, SIGNAL_CONFIG_ENTRY_CHANGED, on_change)
+        async_dispatcher_connect(hass, PREFERENCES_CHANGED, partial(_async_scan, hass))
         await _async_scan(hass)
 
     async_at_started(hass, start)

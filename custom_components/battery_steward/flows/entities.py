@@ -13,7 +13,7 @@ from homeassistant.util.ulid import ulid_now
 
 from ..battery.snapshot import Topology
 from ..devices.device import MAX_MODULES
-from ..sources.recognition.neighbours import could_be, is_ours, is_portable
+from ..sources.recognition.neighbours import could_be, is_gadgets, is_ours, is_portable
 from ..sources.states import unit_fits
 from ..storage.sensors import BankSensors, ModuleSensors, PartSensors
 from .battery import Fields
@@ -54,6 +54,7 @@ def sensor_fields(
             if could_be(state, quantity)
             and not is_ours(hass, state.entity_id)
             and not is_portable(hass, state.entity_id)
+            and not is_gadgets(hass, state.entity_id)
         ]
         if quantity in chosen and chosen[quantity] not in fitting:
             fitting.append(chosen[quantity])

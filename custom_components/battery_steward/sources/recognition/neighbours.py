@@ -7,7 +7,11 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from homeassistant.const import ATTR_DEVICE_CLASS, ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.const import (
+    ATTR_DEVICE_CLASS,
+    ATTR_UNIT_OF_MEASUREMENT,
+    EntityCategory,
+)
 from homeassistant.core import HomeAssistant, State
 from homeassistant.helpers import entity_registry as er
 
@@ -18,6 +22,7 @@ from ..states import unit_fits
 _PORTABLE_DOMAINS = ("device_tracker", "lawn_mower", "lock", "vacuum")
 _PORTABLE_CLASSES = ("distance", "speed")
 _PORTABLE_PLATFORMS = ("icloud", "ios", "mobile_app")
+_FLOW_CLASSES = ("current", "energy", "energy_storage", "power")
 
 _BATTERY = r"bat|akku|speicher|storage"
 _INTO = r"(?<!dis)charg|\bin\b|input|import|(?<!ent)lad"
@@ -68,6 +73,21 @@ def is_portable(hass: HomeAssistant, entity_id: str) -> bool:
         or other.domain in _PORTABLE_DOMAINS
         or other.original_device_class in _PORTABLE_CLASSES
         for other in _on_device_of(hass, entity_id)
+    )
+
+
+def is_gadgets(hass: HomeAssistant, entity_id: str) -> bool:
+    """Say whether a sensor is the battery level of a door sensor or the like."""
+    entity = er.async_get(hass).async_get(entity_id)
+    return (
+        entity is not None
+        and entity.device_id is not None
+        and entity.entity_category is EntityCategory.DIAGNOSTIC
+        and entity.original_device_class == "battery"
+        and not any(
+            other.original_device_class in _FLOW_CLASSES
+            for other in _on_device_of(hass, entity_id)
+        )
     )
 
 
