@@ -78,6 +78,18 @@ async def test_a_pack_that_is_starting_has_no_dead_cell(home, cells):
     assert await rack.findings() == []
 
 
+async def test_a_lowest_cell_of_0_is_dead_only_if_it_had_a_voltage(home):
+    rack = Rack("deye")
+    rack.set(1, {10055: 0})
+    await rack.start(home)
+    rack.set(1, {10093: 0})
+    assert await rack.findings() == [("cell_dead", "act", "Module 2")]
+    rack.set(1, {10092: [0, 0]})
+    assert await rack.findings() == [("cell_dead", "act", "Module 2")]
+    rack.set(1, {10092: [3326, 3323]})
+    assert await rack.findings() == []
+
+
 async def test_a_dead_cell_of_a_stack_is_placed_in_its_module(home):
     rack = Rack("pylontech")
     rack.set(1, {0x1500: [3330] * 89 + [0]})

@@ -92,6 +92,8 @@ class Readings:
     """The BMS's own count. A bank's is that of its most used module."""
     cell_voltages: tuple[float, ...] = ()
     """Every cell, from cell 1 on. Empty unless the device gives them all."""
+    lowest_cell_reads_zero: bool = False
+    """True if only the highest cell has a voltage: one is dead, or none is reported."""
     alarms: tuple[Alarm, ...] | None = None
     """None if the device does not report alarms. A bank's include its modules'."""
 

@@ -15,8 +15,8 @@ MAX_MODULES = 256
 MODULES_IN_ONE_STEP = 32
 """How many are worked out before the event loop gets a turn."""
 _LEFT_OUT_VOLTS = 0.05
-_LISTS = ("cell_voltages", "alarms")
-QUANTITIES = tuple(field.name for field in fields(Readings) if field.name not in _LISTS)
+_OTHERS = ("cell_voltages", "lowest_cell_reads_zero", "alarms")
+QUANTITIES = tuple(each.name for each in fields(Readings) if each.name not in _OTHERS)
 """The readings that are single numbers."""
 
 
@@ -74,6 +74,8 @@ def checked_readings(values: Mapping[str, Any]) -> dict[str, Any]:
         if len(live) < len(cells):
             # The cell may be flat, or only its sense wire broken.
             readings["cell_voltage_min"] = None
+    elif values.get("cell_voltage_min") == 0 and readings["cell_voltage_max"]:
+        readings["lowest_cell_reads_zero"] = True
     voltage, current = readings["voltage"], readings["current"]
     if readings["power"] is None and voltage is not None and current is not None:
         readings["power"] = plausible("power", voltage * current)
@@ -112,7 +114,7 @@ def identified(modules: Sequence[Module]) -> tuple[Module, ...]:
 
 def as_one_module(bank: Readings, module_id: str, name: str) -> Module:
     """Let a whole battery stand as a module."""
-    readings = {name: getattr(bank, name) for name in (*QUANTITIES, *_LISTS)}
+    readings = {name: getattr(bank, name) for name in (*QUANTITIES, *_OTHERS)}
     return Module(id=module_id, address=module_id, name=name, **readings)
 
 

@@ -176,6 +176,12 @@ def test_a_module_that_only_showed_for_a_moment_or_was_replaced_is_not_missed():
     assert check.watch(bank_of({})) == {("module_silent", "watch", "Module 2")}
 
 
+def test_a_finding_that_says_to_stop_comes_first():
+    check = CheckUp()
+    check.watch(bank_of(cells(3.3, 2.9, soc=50), {"temperature": 60}))
+    assert [x.kind for x in check.monitor.findings] == ["overheated", "cell_low"]
+
+
 def test_heat_counts_when_it_lasts_or_is_extreme():
     check, warm = CheckUp(), bank_of({"temperature": 42})
     assert check.watch(warm, 4 * HOUR) == set()

@@ -97,6 +97,15 @@ def check_cells(bank: Bank, chemistry: Chemistry, seen: Observations) -> None:
         _check_part(None, bank, bank, chemistry, seen)
 
 
+def check_lowest_cells(bank: Bank, known: set[str | None], seen: Observations) -> None:
+    """Add a lowest cell that has gone to 0. `known` gathers the parts that had one."""
+    for name, part in parts_with(bank, "cell_voltage_max"):
+        if part.cell_voltage_min is not None:
+            known.add(name)
+        elif part.lowest_cell_reads_zero and name in known:
+            _add_dead_cell(name, {"cell_mv": 0}, seen)
+
+
 def _typical_cell(part: Readings, low: float, high: float, middle: float) -> float:
     """Give the voltage of the ordinary cells, by the best evidence that there is."""
     if part.cell_voltages:
@@ -117,16 +126,21 @@ def _check_for_dead_cell(name: str | None, part: Readings, seen: Observations) -
     ]
     if dead:
         volts, number = min(dead)
-        seen.checked.add(HealthCheck.CELLS)
-        seen.found.append(
-            HealthFinding(
-                kind=FindingKind.CELL_DEAD,
-                check=HealthCheck.CELLS,
-                module=name,
-                severity=Verdict.ACT,
-                evidence={"cell": number, "cell_mv": round(1000 * volts)},
-            )
-        )
+        _add_dead_cell(name, {"cell": number, "cell_mv": round(1000 * volts)}, seen)
+
+
+def _add_dead_cell(
+    name: str | None, evidence: dict[str, float], seen: Observations
+) -> None:
+    seen.checked.add(HealthCheck.CELLS)
+    finding = HealthFinding(
+        kind=FindingKind.CELL_DEAD,
+        check=HealthCheck.CELLS,
+        module=name,
+        severity=Verdict.ACT,
+        evidence=evidence,
+    )
+    seen.found.append(finding)
 
 
 def _check_part(

@@ -7,10 +7,11 @@ from ..chemistry import Chemistry
 from ..snapshot import Bank
 from .alarms import check_alarms
 from .capacity import CapacityEvidence, check_capacity
-from .cells import check_cells
+from .cells import check_cells, check_lowest_cells
 from .findings import (
     GRAVE_SECONDS,
     FindingKey,
+    FindingKind,
     HealthCheck,
     HealthFinding,
     Observations,
@@ -24,6 +25,7 @@ from .temperature import check_temperature
 _NEEDED_FOR_GOOD = {HealthCheck.CELLS, HealthCheck.ALARMS, HealthCheck.CAPACITY}
 # A reading that is lost does not show that its finding is over.
 _ON_READINGS = {HealthCheck.CELLS, HealthCheck.ALARMS, HealthCheck.TEMPERATURE}
+_STOP_USING = (FindingKind.OVERHEATED, FindingKind.CELL_DEAD)
 _LONGEST_FIRST_WAIT = 300
 _EASING_SECONDS = 600
 
@@ -52,12 +54,15 @@ class HealthMonitor:
     _gone_since: dict[FindingKey, float] = field(default_factory=dict)
     _grave_at: dict[FindingKey, float] = field(default_factory=dict)
     _settled: bool = False
+    _with_lowest_cell: set[str | None] = field(default_factory=set)
 
     @property
     def findings(self) -> list[HealthFinding]:
         """Give the findings, the grave ones first."""
-        standing = self._standing.values()
-        return sorted(standing, key=lambda found: found.severity is not Verdict.ACT)
+        return sorted(
+            self._standing.values(),
+            key=lambda x: (x.severity is not Verdict.ACT, x.kind not in _STOP_USING),
+        )
 
     @property
     def verdict(self) -> Verdict | None:
@@ -84,6 +89,7 @@ class HealthMonitor:
     def _observe(self, bank: Bank, now: float, context: HealthContext) -> Observations:
         seen = Observations()
         check_cells(bank, self.chemistry, seen)
+        check_lowest_cells(bank, self._with_lowest_cell, seen)
         check_alarms(bank, self.chemistry, seen)
         check_modules(bank, context.isolated, context.low_shares, seen)
         check_missing(self.headcount.missing(bank, now), seen)
