@@ -18,6 +18,7 @@ from .flows.battery import (
     create_entry,
     describe_limits,
     entity_fields,
+    guessed_size,
     name_of,
     nameplate_fields,
 )
@@ -78,7 +79,8 @@ class StewardConfigFlow(FoundSteps, DetectionSteps, CompletionSteps, domain=DOMA
         name = name_of(found.nameplate)
         if user_input is not None:
             link = {"dedicated_link": True} if found.dedicated else {}
-            return create_entry(self, to_dict(found.address), user_input | link, name)
+            answers = user_input | link | guessed_size(found.bank, user_input)
+            return create_entry(self, to_dict(found.address), answers, name)
         fields = nameplate_fields(name, found.bank)
         fields |= entity_fields(has_limit=bool(found.ceilings))
         return self.async_show_form(

@@ -78,7 +78,7 @@ async def test_the_owner_can_correct_what_was_filled_in(home, hass):
     step = await send(flows, wrong, voltage=None, soh=None, charging_positive=True)
     steward = Steward(home, step["result"])
     assert await _readings(steward) == [None, 1200, None, 3, None, 900]
-    assert steward.entry.options.keys() == {"chemistry", "rated_energy"}
+    assert steward.entry.options.keys() == {"chemistry", "guessed_energy"}
 
 
 async def test_a_known_integration_brings_its_sign_reserve_and_limit(home, hass):

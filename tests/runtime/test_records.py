@@ -108,7 +108,7 @@ async def test_a_damaged_entry_costs_no_other_its_past(past, home, sim):
 async def test_a_lone_charge_level_takes_the_dashboards_only_meters(past, home):
     source = await past.battery()
     await past.prefer({**source, "stat_soc": None})
-    steward = await home.add_entities(soc="sensor.inverter_soc", rated_energy=20)
+    steward = await home.add_entities(soc="sensor.inverter_soc")
     await read(steward)
     assert steward["measured_capacity"] == ABOUT_KWH
 

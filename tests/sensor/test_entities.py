@@ -129,7 +129,7 @@ async def test_a_full_charge_that_timed_out_can_be_dismissed(home, steward):
 
 async def test_without_a_size_only_a_given_target_can_be_held(home):
     sim = await home.serve(SunSpecUnit(still_bank(), models=(124,)))
-    steward = await home.add(sim, {"gate": True})
+    steward = await home.add(sim, {"gate": True}, rated_energy=10)
     await steward.options("battery", rated_energy=None)
     with refused("no_rated_energy"):
         await steward.action("apply_storage_soc")

@@ -9,7 +9,6 @@ from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
 from homeassistant.core import HomeAssistant
 
 from ..battery.chemistry import Chemistry, suggest_chemistry
-from ..battery.measured_capacity import Capacity
 from ..battery.plausible import plausible
 from ..battery.snapshot import Bank
 from ..devices.device import Nameplate
@@ -24,6 +23,8 @@ from .forms import AMBIENT_SENSOR, CHEMISTRY, LIMIT_ENTITY, RATED_ENERGY, TEXT, 
 type Fields = dict[vol.Marker, object]
 
 _USUAL_RATED_ENERGY = 10
+_NOMINAL_LFP = 3.2
+_NOMINAL_OTHERS = 3.65
 
 
 def name_of(nameplate: Nameplate) -> str:
@@ -42,32 +43,38 @@ async def async_snapshot(hass: HomeAssistant, sensors: BankSensors) -> Bank | No
         return None
 
 
-def _chemistry(bank: Bank) -> Chemistry:
+def _cell_voltage(bank: Bank) -> float | None:
     parts = (bank, *bank.modules)
     cells = [part.cell_voltage_min or part.cell_voltage_max for part in parts]
     if bank.cell_side_voltage:
         cells += [p.voltage / p.cell_count for p in parts if p.voltage and p.cell_count]
     known = [voltage for voltage in cells if voltage]
-    return suggest_chemistry(median(known) if known else None, bank.soc)
+    return median(known) if known else None
+
+
+def _chemistry(bank: Bank) -> Chemistry:
+    return suggest_chemistry(_cell_voltage(bank), bank.soc)
+
+
+def _rough_size(bank: Bank | None) -> float | None:
+    """Give the ampere-hours times the present voltage, which is high when full."""
+    if bank and bank.rated_capacity and bank.voltage and bank.cell_side_voltage:
+        return plausible("rated_energy", bank.rated_capacity * bank.voltage / 1000)
+    return None
 
 
 def _likely_size(bank: Bank | None) -> float | None:
-    """Suggest the kWh from the ampere-hours."""
-    size = None
-    if bank and bank.rated_capacity and bank.voltage and bank.cell_side_voltage:
-        size = round(bank.rated_capacity * bank.voltage / 1000, 1)
-    return plausible("rated_energy", size)
+    """Give the ampere-hours times the nominal voltage, where the cells tell that."""
+    if not (bank and (size := _rough_size(bank)) and (cell := _cell_voltage(bank))):
+        return None
+    nominal = _NOMINAL_LFP if _chemistry(bank) is Chemistry.LFP else _NOMINAL_OTHERS
+    return round(size * nominal / cell, 1)
 
 
-def nameplate_fields(
-    name: str,
-    bank: Bank | None,
-    size: float | None = None,
-    measured: Capacity | None = None,
-) -> Fields:
+def nameplate_fields(name: str, bank: Bank | None, size: float | None = None) -> Fields:
     """Ask for a name, the chemistry and, unless the battery reports it, its size.
 
-    The check-up judges by the size, so none is guessed where `measured` can stand in.
+    The check-up judges by the size, so the field stays empty rather than guessed.
     """
     chemistry = _chemistry(bank) if bank else Chemistry.LFP
     fields: Fields = {
@@ -75,14 +82,19 @@ def nameplate_fields(
         vol.Required("chemistry", default=chemistry.value): CHEMISTRY,
     }
     if bank is None or bank.rated_energy is None:
-        size = size or _likely_size(bank)
-        if size is None and measured and measured.certain:
-            fields[vol.Optional("rated_energy")] = RATED_ENERGY
-        else:
-            size = size or (round(measured.kwh, 1) if measured else _USUAL_RATED_ENERGY)
+        if size := size or _likely_size(bank):
             default = max(size, RATED_ENERGY.config["min"])
             fields[vol.Required("rated_energy", default=default)] = RATED_ENERGY
+        else:
+            fields[vol.Optional("rated_energy")] = RATED_ENERGY
     return fields
+
+
+def guessed_size(bank: Bank | None, answers: Mapping[str, Any]) -> Answers:
+    """Give the option that stands in where neither battery nor owner gave a size."""
+    if "rated_energy" in answers or (bank and bank.rated_energy):
+        return {}
+    return {"guessed_energy": round(_rough_size(bank) or _USUAL_RATED_ENERGY, 1)}
 
 
 def entity_fields(*, has_limit: bool) -> Fields:

@@ -14,7 +14,13 @@ from ..sources.recognition.neighbours import guess_readings
 from ..sources.recognition.sign import async_charging_positive, async_with_sign
 from ..storage.coding import to_dict
 from ..storage.sensors import POWERS, BankSensors
-from .battery import async_snapshot, create_entry, entity_fields, nameplate_fields
+from .battery import (
+    async_snapshot,
+    create_entry,
+    entity_fields,
+    guessed_size,
+    nameplate_fields,
+)
 from .entities import (
     BANK_QUANTITIES,
     EntitySteps,
@@ -132,6 +138,8 @@ class CompletionSteps(EntitySteps):
                         "charging_positive", sensors.charging_positive
                     ),
                 )
+                bank = await async_snapshot(self.hass, sensors)
+                answers |= guessed_size(bank, answers)
                 return create_entry(self, to_dict(sensors), answers, name)
         bank = await async_snapshot(self.hass, sensors)
         known = user_input or found | {"soc_limit_entity": completion.soc_limit}

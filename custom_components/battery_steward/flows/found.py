@@ -17,7 +17,6 @@ from ..const import DOMAIN, LOGGER
 from ..devices.limit import LimitKind
 from ..errors import StewardError
 from ..helpers import async_load_texts, plain, sentence
-from ..sources.battery_records import async_recorded_capacity
 from ..sources.recognition.batteries import KnownBattery, device_of
 from ..sources.recognition.candidates import async_candidates, entry_of, host_in
 from ..sources.recognition.sign import async_with_sign
@@ -26,7 +25,7 @@ from ..storage.addresses import Endpoint
 from ..storage.coding import BadRecordError, from_dict, to_dict
 from ..storage.options import LimitSource
 from .addresses import is_set_up
-from .battery import async_snapshot, create_entry, nameplate_fields
+from .battery import async_snapshot, create_entry, guessed_size, nameplate_fields
 from .discovery import async_offer, key_of, shows_charge
 from .forms import SWITCH, Answers
 from .found_texts import describe, disabled_entities
@@ -169,7 +168,7 @@ class FoundSteps(ConfigFlow):
         identity = device.address.identity if device else self._key
         await self.async_set_unique_id(identity, raise_on_progress=False)
         self._abort_if_unique_id_configured()
-        answers = dict(user_input)
+        answers = user_input | guessed_size(await self._bank(), user_input)
         enable = answers.pop("enable_entities", False)
         if device is None:
             return self._create_of_sensors(answers, enable=enable)
@@ -199,20 +198,21 @@ class FoundSteps(ConfigFlow):
                 return True
         return False
 
+    async def _bank(self) -> Bank | None:
+        if self._device:
+            return self._device.bank
+        return await async_snapshot(self.hass, self._battery.sensors)
+
     async def _show(self) -> ConfigFlowResult:
         battery, device = self._battery, self._device
-        bank: Bank | None
+        bank = await self._bank()
         if device:
-            bank, disabled = device.bank, []
+            disabled = []
             has_gate = any(limit.kind is LimitKind.GATE for limit in device.ceilings)
         else:
-            bank = await async_snapshot(self.hass, battery.sensors)
             disabled = disabled_entities(self.hass, battery)
             has_gate = battery.gate is not None
-        measured = None
-        if not (device or battery.capacity or (bank and bank.rated_energy)):
-            measured = await async_recorded_capacity(self.hass, battery.sensors)
-        fields = nameplate_fields(self._name, bank, battery.capacity, measured)
+        fields = nameplate_fields(self._name, bank, battery.capacity)
         if disabled:
             fields[vol.Required("enable_entities", default=True)] = SWITCH
         if has_gate:

@@ -8,15 +8,9 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import Platform
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
-from sqlalchemy.exc import SQLAlchemyError
 
-from ..battery.chemistry import Chemistry
-from ..battery.discharges import cycles_in
-from ..battery.measured_capacity import Capacity, current_capacity
 from ..battery.snapshot import Bank, Module
-from ..battery.units import DAY
 from ..const import DOMAIN
-from ..helpers import timestamp
 from ..storage.addresses import Address
 from ..storage.coding import BadRecordError, from_dict
 from ..storage.options import Options
@@ -24,14 +18,13 @@ from ..storage.sensors import BankSensors
 from .energy_preferences import (
     BatteryStatistics,
     EnergyPreferences,
-    async_energy_preferences,
 )
 from .entities import is_of_entities
 from .recognition.batteries import async_known_batteries, device_of
 from .recognition.candidates import entry_of, is_at
 from .recognition.neighbours import guess_readings
 from .states import quantity_in
-from .statistics import Battery, Statistics, async_in_recorder, mean_soc
+from .statistics import Battery, mean_soc
 
 
 @dataclass(frozen=True)
@@ -103,26 +96,6 @@ async def async_records(
                 whole = (*socs, *battery)
                 candidates.append(Candidate(whole, is_linked, bank.soc, joined))
     return Records(configured, own, candidates=tuple(candidates))
-
-
-async def async_recorded_capacity(
-    hass: HomeAssistant, sensors: BankSensors
-) -> Capacity | None:
-    """Give the capacity that the statistics of these sensors show, before set-up."""
-    now, own = timestamp(), _of_sensors(sensors)
-    # The Energy dashboard's meters may be external statistics, which have no entity.
-    listed = (await async_energy_preferences(hass)).batteries
-    records = [own, *((each,) for each in listed if {each.soc} == _socs(own))]
-
-    def read() -> Capacity | None:
-        hours = Statistics(hass, now - 365 * DAY).hours(records)
-        # The chemistry is not known yet, and this one gives the wider uncertainty.
-        return current_capacity(cycles_in(hours), Chemistry.NMC, now)
-
-    try:
-        return await async_in_recorder(hass, read)
-    except SQLAlchemyError:
-        return None
 
 
 def _socs(battery: Battery) -> set[str]:
