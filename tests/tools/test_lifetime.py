@@ -40,6 +40,7 @@ def test_json_is_one_object_for_each_home_battery_and_policy(tmp_path, capsys):
     text = "\n".join([HEADER, *rows()])
     (tmp_path / "a.b.csv.gz").write_bytes(gzip.compress(text.encode()))
     (tmp_path / "README.md").write_text("No home")
+    (tmp_path / "._a.b.csv.gz").write_bytes(b"\0\5\26\7")
     main(["--homes", str(tmp_path), "--json"])
     printed = json.loads(capsys.readouterr().out)
     by_case = {
@@ -82,6 +83,14 @@ def test_an_untidy_file_gives_the_same_days(tmp_path, lines):
     assert [pytest.approx(flow) for flow in tidy] == untidy
 
 
+def test_a_file_as_a_german_spreadsheet_saves_it_gives_the_same_days(tmp_path):
+    lines = [row.replace(",", ",0;") + ",0" for row in rows(style="%d.%m.%Y %H:%M")]
+    lines = [line.replace(",0;", ";", 1).replace("3000", "3.000") for line in lines]
+    text = "\r\n".join(["Zähler", "", "Time;Load_W;Solar_W", *lines])
+    (path := tmp_path / "saved.csv").write_bytes(text.encode("utf-16"))
+    assert read_home(path) == read(tmp_path, rows())
+
+
 def test_days_that_are_mostly_missing_are_left_out(tmp_path):
     assert read(tmp_path, rows()[:30] + rows()[90:]) == read(tmp_path, rows())[72:]
 
@@ -105,15 +114,17 @@ def test_a_file_in_a_distant_time_zone_is_turned_to_the_sun(tmp_path):
     [
         ("a.txt", HEADER, "no folder with .csv"),
         ("a.csv", "time,load", "a.csv has no column load_w"),
-        ("a.csv", f"{HEADER}\n1.6.2025,1,1", "a.csv, line 2: '1.6.2025' is no ISO"),
+        ("a.csv", f"{HEADER}\n1 Juno 2025,1,1", "a.csv: Row 2: 1 Juno 2025 is not"),
+        ("a.csv", f"{HEADER}\n2025-06-01,1 kW,1", "a.csv: .*2.*1 kW"),
+        ("a.csv", "\n".join([HEADER, *rows()]).replace(",3", ",-3"), "negative solar"),
         ("a.csv", "\n".join([HEADER, *rows()[:50]]), "a.csv has 2 whole days"),
         ("a.csv", "\n".join([HEADER, *rows()]).replace("400", "0"), "has no load"),
-        ("a.csv.gz", HEADER, "a.csv.gz cannot be read"),
+        ("a.csv.gz", "\x1f\x8b", "a.csv.gz: It cannot be read"),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_a_file_that_cannot_be_used_is_named(tmp_path, name, content, cause):
-    (tmp_path / name).write_text(content)
+    (tmp_path / name).write_text(content, "latin-1")
     with pytest.raises(SystemExit, match=cause):
         main(["--homes", str(tmp_path)])
 
