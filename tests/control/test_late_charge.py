@@ -4,7 +4,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from custom_components.battery_steward.control.care_state import CareMode
@@ -120,7 +120,9 @@ def test_a_forecast_does_without_a_record_of_the_house():
     hours = [replace(hour, load=None, solar=None) for hour in recorded(START)]
     sunny = sun_of(START, 3) | sun_of(START + DAY, 3)
     home = late_home(hours=hours, forecast=sunny)
-    assert run(home, 17, sun=3)[10] <= 35
+    run(home, 12, sun=3)
+    assert home.planner.waiting
+    run(home, 5, sun=3)
     assert home.soc >= 65
 
 
@@ -151,6 +153,45 @@ def test_a_morning_without_the_expected_sun_ends_the_wait(forecast, sun, waits):
     home.remember(recorded(START) + today, forecast=forecast)
     home.poll()
     assert home.planner.waiting is waits
+
+
+def test_a_hazy_morning_brings_the_raise_forward():
+    ends = []
+    for sun in (SUN, 0.6 * SUN):
+        home = late_home()
+        run(home, 10, sun)
+        home.remember(recorded(START) + recorded(home.now, 1, sun)[-10:])
+        home.poll()
+        assert home.planner.waiting
+        ends.append(home.state.late.until)
+    assert ends[1] < ends[0]
+
+
+def test_a_day_without_a_wait_still_prepares_for_a_dark_tomorrow():
+    home = late_home(6, forecast=sun_of(START, 3) | sun_of(START + DAY, 3))
+    before = run(home, 10)[-1]
+    assert not home.planner.waiting
+    assert before < 90
+    home.remember(recorded(START), forecast=sun_of(START, 3) | sun_of(START + DAY, 0))
+    assert home.poll() == 100
+
+
+def test_at_night_only_the_owner_moves_the_ceiling():
+    home = late_home(7)
+    evening = run(home, 22)[-1]
+    home.known["estimated_soh"] = 85
+    assert set(run(home, 6)) == {evening}
+    home.state.required_energy = 7.5
+    assert home.poll() > evening
+
+
+def test_a_full_charge_that_falls_due_after_a_wait_starts_on_the_next_day():
+    home = late_home()
+    run(home, 9)
+    home.state.full_charge.watched_since = home.now - 20 * DAY
+    run(home, 24)
+    assert home.events == [("started", 1)]
+    assert home.ceiling == 100
 
 
 def test_a_restart_keeps_the_plan_and_raises_in_time_with_nothing_known():
@@ -195,6 +236,7 @@ def test_the_morning_goes_by_local_time():
         max_size=12,
     )
 )
+@example([(-1, 0, 2e-311)])
 @settings(max_examples=25, deadline=None)
 def test_whatever_happens_it_keeps_the_required_energy_and_the_evening(polls):
     home = late_home(3)

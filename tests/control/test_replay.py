@@ -1,6 +1,7 @@
 """The replay's battery, policies and money, against figures worked by hand."""
 
 from dataclasses import replace
+from random import Random
 
 import pytest
 
@@ -68,6 +69,18 @@ def test_late_charging_adds_to_daily_mode_for_two_writes_a_day():
     assert late.extra_grid_energy < 1
     assert daily.outcome.writes / 365 < 0.3 < late.outcome.writes / 365 <= 2
     assert 13 < late.outcome.longest_without_full < 15
+
+
+def test_the_allowance_limits_what_sudden_clouds_cost():
+    """Each morning is clear and tells nothing. With no allowance this costs 11 %."""
+    random, load = Random(1), 0.6
+    days = [day(load, sun=5) for _ in range(90)]
+    for hours in days:
+        clouds = random.randrange(10, 24)
+        hours[clouds:] = [Flow(load, flow.solar / 8) for flow in hours[clouds:]]
+    late = compare(case(*days), Policy.DAILY_LATE)
+    assert late.extra_grid_energy < 0.06 * load * 8760
+    assert late.gain(Chemistry.LFP) > 0.8
 
 
 def test_a_gate_costs_a_write_to_close_and_one_to_open():

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from statistics import fmean
 from typing import NamedTuple, Self
 
 from .history import Hour
@@ -10,11 +11,17 @@ from .units import DAY, HOUR
 
 RECENT_DAYS = 21
 
-_LEAST_DAYS = 5
+_LEAST_DAYS, _MOST_DAYS = 5, 14
 _MOST_HOURS_MISSING = 4
 # A day's sun is taken to be between these shares of its forecast.
 _FORECAST_SHARES = (0.5, 1.2)
 _DULL_SHARE = 0.5
+# The shares of an unusual day's load, and of an unusual hour's sun, that carry on.
+_LOAD_PERSISTS = 0.4
+_SUN_PERSISTS = 0.85
+# The first light, of less than this share of noon's, says little about the day.
+_FIRST_LIGHT = 0.1
+_LEAST_SUN = 1e-6
 _NIGHT_HOURS = (22, 23, 0, 1, 2, 3, 4, 5)
 # More than this in an hour of the night is no BMS correcting its SOC.
 _GRID_CHARGE_POINTS = 10
@@ -62,6 +69,21 @@ def whole_days(
     return days
 
 
+def _lean_towards(
+    sun: list[float], seen: Mapping[int, float], expected: Sequence[float]
+) -> None:
+    """Make the rest of a day as much brighter as the last hours were than its own."""
+    last, brighter, usual = max(seen, default=0), 0.0, 0.0
+    for at, kwh in seen.items():
+        brighter += (kwh - sun[at]) / 2 ** (last - at)
+        usual += expected[at] / 2 ** (last - at)
+    if usual > _LEAST_SUN:
+        share = brighter / (usual + _FIRST_LIGHT * max(expected))
+        for at in range(last + 1, 24):
+            share *= _SUN_PERSISTS
+            sun[at] = max(sun[at] + share * expected[at], 0)
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Outlook:
     """A home's past flows and its solar forecast, by the hour since the epoch."""
@@ -106,28 +128,37 @@ class Outlook:
             grid_charging=at_night > _GRID_CHARGE_SHARE_OF_HOURS * len(drawn),
         )
 
-    def scenarios(self, today: int, usual_load: float) -> list[list[float]]:
+    def scenarios(
+        self, today: int, usual_load: float, hour: int | None = None
+    ) -> list[list[float]]:
         """Give ways in which the days from midnight may go, as kWh asked each hour.
 
         Each repeats some recent days, with the forecast's sun where there is one.
+        It leans towards yesterday's load, and towards the sun seen before `hour`.
         `usual_load` is the kW that stand in for a load that was not recorded.
         """
         days = self._recent_days(today)
-        suns = [self._forecast_of(today), self._forecast_of(today + 24), None]
-        if suns[0] and (self.battery_only or not days):
-            days = [[Flow(usual_load, sun) for sun in suns[0]]] * _LEAST_DAYS
+        forecasts = [self._forecast_of(today), self._forecast_of(today + 24), None]
+        if forecasts[0] and (self.battery_only or not days):
+            days = [[Flow(usual_load, sun) for sun in forecasts[0]]] * _LEAST_DAYS
+        if not days:
+            return []
+        loads = [[flow.load for flow in day] for day in days]
+        suns = [[flow.solar for flow in day] for day in days]
+        expected = forecasts[0] or [fmean(at) for at in zip(*suns, strict=True)]
+        seen = self._sun_seen(today, hour or today)
         least, most = _FORECAST_SHARES
         scenarios = []
         for first in range(len(days)):
             share = least + (most - least) * first / (len(days) - 1)
-            asked = []
-            for ahead, sun in enumerate(suns):
-                day = days[(first + ahead) % len(days)]
-                if sun:
-                    asked += [f.load - share * s for f, s in zip(day, sun, strict=True)]
-                else:
-                    asked += [load - solar for load, solar in day]
-            scenarios.append(asked)
+            load, sun = [], []
+            for ahead, forecast in enumerate(forecasts):
+                day = (first + ahead) % len(days)
+                load += loads[day]
+                sun += [share * kwh for kwh in forecast] if forecast else suns[day]
+            _lean_towards(sun, seen, expected)
+            more = _LOAD_PERSISTS * (sum(loads[-1]) - sum(loads[first - 1])) / 24
+            scenarios.append([a + more - b for a, b in zip(load, sun, strict=True)])
         return scenarios
 
     def daily_load(self, today: int) -> float:
@@ -137,20 +168,23 @@ class Outlook:
 
     def is_dull(self, today: int, hour: int, least: float) -> bool:
         """Say whether the sun before this hour fell well short, and by `least` kWh."""
-        seen = [at for at in range(hour - today) if today + at in self.flows]
+        seen = self._sun_seen(today, hour)
         if sun := self._forecast_of(today):
             expected = sum(sun[at] for at in seen)
         else:
             days = self._recent_days(today)
             expected = sum(day[at].solar for day in days for at in seen)
             expected /= len(days) or 1
-        measured = sum(self.flows[today + at].solar for at in seen)
-        short = measured < min(_DULL_SHARE * expected, expected - least)
-        return short and not self.battery_only
+        return sum(seen.values()) < min(_DULL_SHARE * expected, expected - least)
+
+    def _sun_seen(self, today: int, hour: int) -> dict[int, float]:
+        """Give the recorded solar kWh before an hour, by the hour of the day."""
+        hours = () if self.battery_only else range(today, hour)
+        return {at - today: self.flows[at].solar for at in hours if at in self.flows}
 
     def _recent_days(self, today: int) -> list[list[Flow]]:
         days = whole_days(self.flows, range(today - 24 * RECENT_DAYS, today, 24))
-        return list(days.values()) if len(days) >= _LEAST_DAYS else []
+        return list(days.values())[-_MOST_DAYS:] if len(days) >= _LEAST_DAYS else []
 
     def _forecast_of(self, first: int) -> list[float] | None:
         # Providers leave out the night.

@@ -33,6 +33,18 @@ def next_decision(
     return Decision(day=day, inputs=inputs, target=target, table=table.mark)
 
 
+def only_readings_changed(
+    earlier: Decision, inputs: Inputs, table: AgeingTable
+) -> bool:
+    """Say whether the owner has changed nothing since a decision."""
+    return (
+        earlier.table == table.mark
+        and earlier.inputs.need_source is inputs.need_source
+        and earlier.inputs.need.rated_energy == inputs.need.rated_energy
+        and _same_settings(earlier.inputs, inputs)
+    )
+
+
 def _same_settings(earlier: Inputs, inputs: Inputs) -> bool:
     """Say whether only measurements have changed, and nothing that the owner set."""
     was, need = earlier.need, inputs.need

@@ -1,5 +1,6 @@
 """The ceiling that each care mode wants."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from math import isclose
 from typing import Any
@@ -8,13 +9,13 @@ from ..battery.ageing import AgeingTable
 from ..battery.fullness import Fullness, soc_spread
 from ..battery.outlook import Outlook
 from ..battery.snapshot import Bank
-from ..battery.storage_target import whole_percent
+from ..battery.storage_target import StorageNeed, whole_percent
 from ..battery.units import HOUR
 from .care_state import CareMode, CareRules, CareState, Inputs, InputSource, PollContext
-from .decision import next_decision
+from .decision import next_decision, only_readings_changed
 from .full_charge import FullChargeEvent, comes_down
 from .inputs import finite, gather, least_energy, lowest_late
-from .late_charge import LatePlan, LatePlanner, Morning
+from .late_charge import LatePlan, LatePlanner, Morning, is_night, wear_of
 
 _ASSUMED_SOH = 100
 _LONGEST_POLL_GAP = 3 * HOUR
@@ -36,6 +37,7 @@ class CeilingPlanner:
     _live_soh: float | None = None
     _fullness: Fullness = field(default_factory=Fullness)
     _late: LatePlanner = field(default_factory=LatePlanner)
+    _worn: tuple[object, Sequence[float]] = (None, ())
     _adopted: object = None
     """The recorded hours that the demand was last filled in from."""
 
@@ -79,7 +81,7 @@ class CeilingPlanner:
             state.full_charge.shift(gap)
             state.lift.shift(gap)
             state.lifted_until = state.lifted_until and state.lifted_until + gap
-            if state.late:
+            if state.late and state.late.until:
                 state.late = replace(state.late, until=state.late.until + gap)
         return min(max(gap, 1), _LONGEST_POLL_GAP)
 
@@ -126,7 +128,7 @@ class CeilingPlanner:
         due = charge.due_at(rules.full_charge)
         if charge.active or usual is None or due is None or now < due:
             return event
-        if self.next_full_charge is None:
+        if self.next_full_charge is None or self._has_waited_today:
             return event
         # After a time-out, wait until it is our ceiling that stops the charge.
         if bank.soc is None or (charge.given_up_at and bank.soc < usual - 1):
@@ -206,10 +208,17 @@ class CeilingPlanner:
         if inputs is None or moment is None:
             return
         earlier = None if afresh else state.decision
-        state.decision = next_decision(earlier, inputs, moment.day, self.table)
+        # Late charging sets the ceiling anew each morning, so a night's write is waste.
+        if not (
+            earlier
+            and self.late_plan
+            and is_night(moment.now, moment.utc_offset)
+            and only_readings_changed(earlier, inputs, self.table)
+        ):
+            state.decision = next_decision(earlier, inputs, moment.day, self.table)
         if not self._charges_late:
             state.late, self._late = None, LatePlanner()
-        elif self._bank and (soc := self._bank.soc) is not None:
+        elif state.decision and self._bank and (soc := self._bank.soc) is not None:
             need = state.decision.inputs.need
             morning = Morning(
                 now=moment.now,
@@ -222,9 +231,21 @@ class CeilingPlanner:
                 usual=state.decision.target.soc,
                 highest=need.highest_limit,
                 usual_load=need.required_energy / _HOURS_OF_A_NIGHT,
+                wear=self._wear(need),
             )
             outlook = moment.outlook or _NOTHING_KNOWN
             state.late = self._late.follow(state.late, morning, outlook)
+            if state.late and state.full_charge.active:
+                # There is nothing to wait for in a battery that has just been filled.
+                until = min(state.late.until, moment.now)
+                state.late = replace(state.late, until=until)
+
+    def _wear(self, need: StorageNeed) -> Sequence[float]:
+        """Give the ageing at each SOC, which is kept from poll to poll."""
+        key = self.table.mark, need.soh, need.temperature
+        if key != self._worn[0]:
+            self._worn = key, wear_of(self.table, need.soh, need.temperature)
+        return self._worn[1]
 
     @property
     def _charges_late(self) -> bool:
@@ -235,6 +256,12 @@ class CeilingPlanner:
     def late_plan(self) -> LatePlan | None:
         """Give the day's plan of late charging, where that is in use."""
         return self.state.late if self._charges_late else None
+
+    @property
+    def _has_waited_today(self) -> bool:
+        """Say whether late charging has spent the day's writes."""
+        plan, moment = self.late_plan, self._moment
+        return bool(plan and moment and plan.day == moment.day and plan.until)
 
     @property
     def waiting(self) -> bool:
