@@ -8,7 +8,7 @@ from homeassistant.components.energy.data import async_get_manager
 from custom_components.battery_steward.battery.history import Hour
 from custom_components.battery_steward.battery.units import HOUR
 from custom_components.battery_steward.runtime import worth
-from tests.runtime.test_history import KWH, past  # noqa: F401 - a fixture
+from tests.runtime.past import KWH
 from tools.hass.history import energy_sources
 from tools.history import home_polls, hours_of
 from tools.simulator import Household
@@ -18,7 +18,7 @@ NO_PRICES = {"number_energy_price": None, "number_energy_price_export": None}
 
 
 @pytest.fixture
-def lived(past, home, sim):  # noqa: F811
+def lived(past, home, sim):
     """Add the simulated bank to a home that has used so many kWh a day."""
 
     async def add(load, days=16, sources=3, grid=None, **options):
@@ -112,7 +112,7 @@ async def test_a_battery_alone_in_the_dashboard_is_judged_by_its_own_flows(lived
 
 
 async def test_a_battery_alone_that_is_full_every_day_gains_from_a_limit(
-    past,  # noqa: F811
+    past,
     home,
     sim,
 ):
