@@ -140,6 +140,9 @@ class Columns:
             if _has_clock(clocks) and _has_moments(dates) and not _has_clock(dates):
                 cells = clocks.cells.items()
                 return Series("", {r: t and f"{dates.cells[r]} {t}" for r, t in cells})
+        dated = [each for each in fitting if _tells_each_moment(each)]
+        if len(fitting) > 1 and len(dated) == 1:
+            return dated[0]
         return self.column(self._one(header, TIME, "column") or "")
 
     def _unit(self, quantity: Quantity, name: str) -> str | None:
@@ -219,6 +222,11 @@ def _first_filled(series: Series) -> str:
 
 def _has_moments(series: Series) -> bool:
     return is_moment(_first_filled(series))
+
+
+def _tells_each_moment(series: Series) -> bool:
+    """Say whether a column has a time of day that differs from row to row."""
+    return _has_clock(series) and len(set(series.cells.values())) == len(series.cells)
 
 
 def _has_clock(series: Series) -> bool:

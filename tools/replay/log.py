@@ -91,7 +91,8 @@ def open_log(path: Path, hints: Hints) -> Log:
     if not table.header:
         raise LogError(
             "The file has no header row. It needs one that names the time, the "
-            "current and the voltage, such as: time_s, current_a, voltage_v."
+            "current and the voltage, such as: time_s, current_a, voltage_v. For "
+            "other headings, see --time, --current and --voltage."
         )
     headings = {_key(heading): heading for heading in table.header}
     log = Log(on_change=headings.keys() >= set(_EXPORT))
@@ -142,6 +143,8 @@ def _changes(
     names = columns.choose(sorted(set(ids.values())), "entity")
     taken = (f"{name} as the {quantity.name}" for quantity, name in names.items())
     notes.append(f"Taking {', '.join(taken)}.")
+    if SOC not in names and set(ids.values()) - set(names.values()):
+        notes.append("To see the notices, name the BMS's SOC with --soc.")
     series = {
         quantity: Series(name, {row: states[row] for row in ids if ids[row] == name})
         for quantity, name in names.items()

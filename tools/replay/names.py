@@ -37,7 +37,8 @@ TIME = Quantity(
 CURRENT = Quantity(
     "current",
     "current_a",
-    "current strom stromstärke batteriestrom amps amperes amperage ibat",
+    "current curr strom stromstärke stromstarke batteriestrom amps amperes amperage "
+    "ibat",
     _scaled(a=1, amps=1, ma=0.001),
     letters="i",
 )
@@ -57,7 +58,15 @@ TEMPERATURE = Quantity(
 SOC = Quantity("soc", "bms_soc", "soc ladestand ladezustand", {"%": (1, 0)})
 QUANTITIES = (TIME, CURRENT, VOLTAGE, TEMPERATURE, SOC)
 
-_PHRASES = re.compile(r"state of charge|(battery|charge) level")
+_PHRASES = {
+    r"state of (charge|capacity)|(battery|charge) level": "soc",
+    # Home Assistant names an SOC after its device class alone: sensor.shed_battery.
+    r"^(?!.*\b(curr|volt|temp|power|energ|strom|spann|leist))"
+    r"(sensor .*\bbatter(y|ie))( \d+)?$": r"\2 soc",
+    r"\bbatt?(?=volt|curr|soc|temp)": "battery ",
+    # SolaX's names for the readings in either direction.
+    r"(battery (\d+ )?(current|voltage)) charge": r"\1",
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]\s*$")
 _NO_MEANING = frozenset(("sensor", "in", "last", "local", "utc", "total", "stamp"))
 _BATTERY = frozenset(("battery", "batterie", "bat", "batt", "akku", "pack", "bms"))
@@ -80,7 +89,9 @@ def _parts(name: str) -> tuple[list[str], str | None]:
     brackets = _BRACKETS.search(text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", _BRACKETS.sub("", text))
     spaced = " ".join(re.findall(r"[^\W_]+", text.casefold()))
-    return _PHRASES.sub("soc", spaced).split(), brackets and plain(brackets[1])
+    for phrase, meaning in _PHRASES.items():
+        spaced = re.sub(phrase, meaning, spaced)
+    return spaced.split(), brackets and plain(brackets[1])
 
 
 def _rank(name: str, quantity: Quantity) -> int | None:

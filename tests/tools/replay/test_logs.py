@@ -1,5 +1,6 @@
 """The logs that people have give the same results as the plain one."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -89,6 +90,10 @@ FORMS = {
         "Limit (A),Battery Current (A),Current Power (W)",
         lambda t, a, v: f"{t},380,3.9,{v},100,{a},7",
     ),
+    "joined words": _table("Time,BatCurr,battvoltage", "{},{},{}".format),
+    "two times": _table(
+        "Time,Timestamp,Current,Voltage", lambda t, a, v: f"{t % 600},{_at(t)},{a},{v}"
+    ),
     "newest first": _table("time_s,current_a,voltage_v", "{},{},{}".format, ROWS[::-1]),
 }
 
@@ -115,6 +120,23 @@ def test_an_export_is_read_by_its_names(replay):
     for time, soc, *_ in rows:
         assert float(soc) == pytest.approx(plain[str(round(float(time)))], abs=0.5)
     assert "sensor.battery_current as the current, sensor.battery_voltage as" in said
+
+
+@pytest.mark.parametrize(
+    ("entity", "said"),
+    [
+        ("shed_battery", "sensor.shed_battery as the soc"),
+        ("battery_state_of_capacity", "_capacity as the soc"),
+        ("power_battery", "name the BMS's SOC with --soc"),
+    ],
+)
+def test_the_bms_soc_in_an_export_is_found_or_asked_for(replay, entity, said):
+    assert said in replay(_export(**{entity: 3}))[1]
+
+
+def test_an_export_of_solax_names_is_read(replay):
+    lines = [re.sub(r"_(current|voltage)", r"_\1_charge", line) for line in _export()]
+    assert replay(lines)[0] == replay(_export())[0]
 
 
 def test_in_an_export_a_steady_state_holds(replay):
