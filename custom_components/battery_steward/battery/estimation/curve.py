@@ -43,13 +43,14 @@ def whole_points(voltages: Sequence[float]) -> list[list[float]]:
 
 
 def _at(values: Sequence[float], soc: float) -> float:
-    if soc <= 0:
+    if soc <= 0.0:
         return values[0]
-    if soc >= 100:
+    if soc >= 100.0:
         return values[-1]
     place = soc * _STEPS_PER_POINT
     below = int(place)
-    return values[below] + (values[below + 1] - values[below]) * (place - below)
+    value = values[below]
+    return value + (values[below + 1] - value) * (place - below)
 
 
 @dataclass(frozen=True, slots=True)

@@ -214,9 +214,8 @@ class Estimator:
         kalman, tuning, curve = self.kalman, cell.tuning, self.learned or cell.curve
         load = Load(sample.rate, *temperature_factors(sample.temperature))
         # The first cell to fill ends the charge, wherever the others are.
-        top = (sample.highest_cell or sample.voltage) + min(
-            sum(kalman.drops(load, tuning)), 0
-        )
+        if (top := sample.highest_cell or sample.voltage) >= cell.full_voltage:
+            top += min(sum(kalman.drops(load, tuning)), 0)
         looks_full = (
             top >= cell.full_voltage
             and abs(sample.rate) <= _TAIL_RATE
@@ -297,14 +296,14 @@ class Estimator:
         self, cell: Cell, seen: Unloaded, seconds: float, change: float
     ) -> None:
         """Keep the pair of SOC and OCV, weighted by how well the OCV is known."""
-
-        def pair(soc: float) -> tuple[float, float]:
-            return soc - seen.lag, seen.ocv - cell.curve.voltage_at(soc - seen.lag)
-
         counted = self.capacity.counted_soc()
         self.pairs.add(
             abs(change),
             (abs(change) + seconds / 7200) / (0.5 + (seen.doubt / 0.015) ** 2),
-            pair(self.kalman.soc),
-            pair(counted.soc) if counted.doubt <= _LOOSEST_COUNT else None,
+            _pair(cell, seen, self.kalman.soc),
+            _pair(cell, seen, counted.soc) if counted.doubt <= _LOOSEST_COUNT else None,
         )
+
+
+def _pair(cell: Cell, seen: Unloaded, soc: float) -> tuple[float, float]:
+    return soc - seen.lag, seen.ocv - cell.curve.voltage_at(soc - seen.lag)

@@ -48,7 +48,7 @@ class Gaussian:
     def doubt(self, index: int) -> float:
         """Give a quantity's standard deviation."""
         variance = self.covariance[index][index]
-        return sqrt(variance) if variance > 0 else 0
+        return sqrt(variance) if variance > 0.0 else 0.0
 
     def loosen(self, index: int, variance: float) -> None:
         """Become less sure of one quantity."""
@@ -65,23 +65,25 @@ class Gaussian:
         """Add a multiple of one quantity to another."""
         rows = self.covariance
         self.mean[target] += factor * self.mean[source]
-        rows[target] = [
-            own + factor * other
-            for own, other in zip(rows[target], rows[source], strict=True)
-        ]
-        for row in rows:
-            row[target] += factor * row[source]
+        own = rows[target]
+        variance = own[target] + factor * (
+            2 * own[source] + factor * rows[source][source]
+        )
+        for other, row in enumerate(rows):
+            row[target] = own[other] = row[target] + factor * row[source]
+        own[target] = variance
 
     def decay(self, kept: Sequence[float]) -> None:
         """Multiply each quantity by a factor."""
         rows = self.covariance
+        indices = range(len(rows))
         for index, factor in enumerate(kept):
             if factor != 1:
                 self.mean[index] *= factor
-                rows[index] = own = [each * factor for each in rows[index]]
+                own = rows[index]
                 own[index] *= factor
-                for other, row in enumerate(rows):
-                    row[index] = own[other]
+                for other in indices:
+                    rows[other][index] = own[other] = own[other] * factor
 
     def disturb(self, effects: Sequence[tuple[int, float]], variance: float) -> None:
         """Add one unknown of this variance, which acts on several quantities."""
@@ -92,16 +94,23 @@ class Gaussian:
 
     def observe(self, slopes: Sequence[float], residual: float, noise: float) -> None:
         """Take in a measurement with these slopes and this variance."""
-        indices = range(len(slopes))
         spread = [sumprod(row, slopes) for row in self.covariance]
-        variance = max(sumprod(spread, slopes), 0) + noise
+        self._update(spread, sumprod(spread, slopes), residual, noise)
+
+    def observe_one(self, index: int, residual: float, noise: float) -> None:
+        """Take in a direct measurement of one quantity."""
+        spread = self.covariance[index].copy()
+        self._update(spread, spread[index], residual, noise)
+
+    def _update(
+        self, spread: Sequence[float], expected: float, residual: float, noise: float
+    ) -> None:
+        variance = max(expected, 0) + noise
         variance = max(variance, abs(residual) * sqrt(variance) / _OUTLIER)
-        # Splitting the division evenly keeps the covariance symmetric.
-        scale = sqrt(variance)
-        pull = [each / scale for each in spread]
-        step = residual / scale
-        self.mean = [self.mean[n] + pull[n] * step for n in indices]
-        self.covariance = [
-            [row[n] - own * pull[n] for n in indices]
-            for row, own in zip(self.covariance, pull, strict=True)
-        ]
+        mean, rows = self.mean, self.covariance
+        # This is the costliest loop of a poll. Each pair is worked out only once.
+        for index, row in enumerate(rows):
+            gain = spread[index] / variance
+            mean[index] += gain * residual
+            for other in range(index + 1):
+                rows[other][index] = row[other] = row[other] - gain * spread[other]

@@ -29,7 +29,6 @@ from .states import (
     OFFSET,
     OFFSET_DOUBT,
     OHMIC,
-    SIZE,
     SLOW,
     SLOW_OHMS,
     SOC,
@@ -52,8 +51,6 @@ __all__ = [
     "Load",
     "Unloaded",
 ]
-
-_ONLY_SOC = (1.0,) + (0.0,) * (SIZE - 1)
 
 _OFFSET_SECONDS = 365 * DAY
 _CIRCUIT_DRIFT = 0.015
@@ -296,7 +293,7 @@ class KalmanFilter:
         # A surprise this large is the SOC's own error, not the sensor's offset.
         if residual > 3 * self.soc_doubt + FULL_DOUBT:
             belief.loosen(SOC, residual**2)
-        belief.observe(_ONLY_SOC, residual, FULL_DOUBT**2)
+        belief.observe_one(SOC, residual, FULL_DOUBT**2)
         keep_physical(belief.mean)
 
     def overrule(self, soc: float, doubt: float) -> None:

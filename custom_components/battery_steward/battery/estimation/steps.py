@@ -47,6 +47,8 @@ class StepResistance:
     @property
     def reversed(self) -> bool:
         """Say whether the voltage clearly rises with the load: the sign is wrong."""
+        if self.products >= 0:
+            return False
         alike = 0.7 * sqrt(self.rate_squares * self.voltage_squares)
         clear = max(alike, _LEAST_RESISTANCE * self.rate_squares)
         return self.steps > _MANY_STEPS and self.products < -clear
