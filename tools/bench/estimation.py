@@ -14,13 +14,13 @@ from custom_components.battery_steward.battery.chemistry import Chemistry
 from custom_components.battery_steward.battery.estimation.curve_learning import Fit
 
 from . import measured_capacity
-from .estimation_rig import field, measured, unseen
+from .estimation_rig import cycles, field, measured, unseen
 from .estimation_rig.home import Home, live_in, microseconds_a_step
 
 type Rows = Iterable[tuple[str, Mapping[str, float]]]
 
-_PARTS = ("field", "soc", "unseen", "capacity", "curve", "year", "speed")
-_MEASURED = {"soc", "unseen", "capacity"}
+_PARTS = ("field", "soc", "unseen", "capacity", "cycles", "curve", "year", "speed")
+_MEASURED = {"soc", "unseen", "capacity", "cycles"}
 
 
 def _table(title: str, rows: Rows) -> None:
@@ -96,8 +96,7 @@ def _curve_rows(options: argparse.Namespace) -> Rows:
         )
 
 
-def main() -> None:
-    """Print a table for each part."""
+def _options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench estimation", description=__doc__
     )
@@ -118,7 +117,24 @@ def main() -> None:
     add("--phases", type=int, choices=range(1, 11), default=10, metavar="1..10")
     add("--days", type=int, choices=range(8, 3651), default=365, metavar="8..3650")
     add("--each", action="store_true", help="also a row for each trace")
-    options = parser.parse_args()
+    return parser.parse_args()
+
+
+def _print_measured(parts: set[str], options: argparse.Namespace) -> None:
+    if "soc" in parts:
+        _table("SOC on measured cells: RMSE in points", _soc_rows(options))
+    if "unseen" in parts:
+        cells = unseen.rows(options.data, options.nmc, _phases(options))
+        _table("SOC with each cell left out: RMSE in points", cells)
+    if "capacity" in parts:
+        _table("Capacity of measured cells", measured.capacities(options.data))
+    if "cycles" in parts:
+        _table("SOH of measured cells in cycles: points", cycles.rows(options.data))
+
+
+def main() -> None:
+    """Print a table for each part."""
+    options = _options()
     parts = set(options.parts or _PARTS)
     if parts & _MEASURED and not options.data.is_dir():
         print(f"Leaving out the measured cells: there is no {options.data}.")
@@ -127,13 +143,7 @@ def main() -> None:
         _print_field(options.field, options.every)
     elif "field" in parts:
         print(f"Leaving out the batteries in service: there is no {options.field}.")
-    if "soc" in parts:
-        _table("SOC on measured cells: RMSE in points", _soc_rows(options))
-    if "unseen" in parts:
-        cells = unseen.rows(options.data, options.nmc, _phases(options))
-        _table("SOC with each cell left out: RMSE in points", cells)
-    if "capacity" in parts:
-        _table("Capacity of measured cells", measured.capacities(options.data))
+    _print_measured(parts, options)
     if "curve" in parts:
         _table("OCV curves: RMSE in points on held-out data", _curve_rows(options))
     if "year" in parts:

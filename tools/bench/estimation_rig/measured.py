@@ -16,7 +16,7 @@ from .baselines import Textbook, counted
 from .traces import Run, traces_of
 
 PLETT, CALCE, NCA = "lfp_a123_plett", "lfp_a123_calce", "nca_panasonic_18650pf"
-_MIXED_HEALTH, _RATED = "lfp_a123_mixed_health", 2.5
+MIXED_HEALTH, _RATED = "lfp_a123_mixed_health", 2.5
 
 
 class Case(NamedTuple):
@@ -101,7 +101,7 @@ def curve_fits(data: Path) -> Iterator[tuple[str, Fit | None]]:
 
 def capacities(data: Path) -> Iterator[tuple[str, dict[str, float]]]:
     """Give the capacity found for cells of mixed health, told only their rating."""
-    for trace in traces_of(data, _MIXED_HEALTH):
+    for trace in traces_of(data, MIXED_HEALTH):
         replay = Replay(Cell.of(Chemistry.LFP), _RATED)
         last = [replay.step(reading) for reading in trace.sampled(0).readings][-1]
         found = _RATED * (last.soh or float("nan")) / 100

@@ -45,18 +45,23 @@ def anchor_of(
     if plateau := cell.tuning.plateau:
         # On the plateau a few millivolts are worth tens of points, whatever the
         # curve's slope at that very voltage suggests.
-        lowest, highest = map(curve.voltage_at, plateau)
-        if lowest - 2 * volts < ocv < highest + 2 * volts:
+        lowest, highest = curve.voltage_at(plateau[0]), curve.voltage_at(plateau[1])
+        # A constant current hides the resistance, so the voltage as read must agree.
+        if not (
+            (ocv <= lowest - 2 * volts and sample.voltage < highest)
+            or (ocv >= highest + 2 * volts and sample.voltage > highest)
+        ):
             return None
     ocv += _RESISTIVE_SHARE * seen.hysteresis
     soc = curve.soc_at(ocv)
     spread = max(soc - curve.soc_at(ocv - volts), curve.soc_at(ocv + volts) - soc)
-    # All makes of cell agree on where empty is. Capacity is rated under load, so there
-    # a little lag is no error. But a cold or hard-driven cell gives up early.
-    nearness = min(0.2 + soc / 10, 1)
+    # Capacity is rated under load, so when empty a little lag is no error. But a cold
+    # or hard-driven cell gives up early.
     lag = seen.lag - max(1 - soc / 10, 0) * min(seen.lag, _RATED_LAG)
     cold = max(load.polarisation_factor - 1, 0) * (0.3 + 6 * activity)
-    doubt = hypot(spread, nearness * cell.curve_doubt, lag, cold)
+    # All makes of cell agree on where empty is.
+    make = min(0.2 + soc / 10, 1) * cell.curve_doubt
+    doubt = hypot(spread, make, lag, cold)
     if doubt > hypot(_LOOSEST, cell.curve_doubt):
         return None
     return Anchor(soc + lag, doubt)

@@ -14,8 +14,7 @@ from .delivered import Delivered
 from .gaussian import Gaussian
 from .leg import DRIFT, GAIN, GAIN_VARIANCE_A_DAY, SOC, UNSTEADY_DRIFT, Leg, unknown
 
-_ONLY_SOC = (1.0, 0.0, 0.0)
-
+_STATES = 3
 _VISIT = 10
 """Anchors with less charge between them are one visit, of which the best counts."""
 _SAME_PLACE = 3
@@ -26,7 +25,8 @@ _ANCHOR_FADES_A_DAY = 0.02
 _SENSOR_GAIN_DOUBT = 0.01
 _TELLING_SWING, _SWING_FADES_A_DAY = 50, 3
 _SURPRISING = 3
-_MEASURED_GAIN = 0.1
+_LOOSEST_SWING = 10
+"""Points. With more doubt, a count has hardly seen the current."""
 _SCATTER_VISITS = 4
 _EVIDENT = 5.5
 _PLAUSIBLE = (20, 150)
@@ -64,9 +64,10 @@ class CapacityEstimator:
     unconfirmed_days: float | None = None
     """Since that format was opened. None only in that format."""
     scatter: float = 0
-    """The mean square of the shares by which earlier swings defied the belief."""
+    """How far earlier swings defied the belief: their mean squared error over the
+    expected one, less 1."""
     missed: float | None = None
-    """That square for this visit's swing."""
+    """The same for this visit's swing."""
     delivered: Delivered = field(default_factory=Delivered)
     visits_below: int = 0
     """In a row, that measured less than was once delivered."""
@@ -74,8 +75,8 @@ class CapacityEstimator:
     """Whether this visit does."""
 
     def __post_init__(self) -> None:
-        self.before_visit.check(len(_ONLY_SOC))
-        self.belief.check(len(_ONLY_SOC))
+        self.before_visit.check(_STATES)
+        self.belief.check(_STATES)
         if self.unconfirmed_days is None:
             self.before_visit, self.belief = unknown(), unknown()
             self.visit_doubt = self.highest = self.lowest = self.latest = None
@@ -144,10 +145,12 @@ class CapacityEstimator:
             return
         self._age()
         self.since, self.visit_doubt, self.latest = Leg(), doubt, seen
-        previous = self.previous
-        if previous and abs(soc - previous.soc) >= _TELLING_SWING:
-            self.belief = belief = self._expected(soc, doubt)
-            belief.observe(_ONLY_SOC, soc - belief.mean[SOC], doubt**2)
+        previous, self.missed = self.previous, None
+        swing = abs(soc - previous.soc) if previous else 0
+        counted = self.approach.doubt < _LOOSEST_SWING
+        if previous and swing >= _TELLING_SWING and counted:
+            self.belief = belief = self._expected(seen, swing)
+            belief.observe_one(SOC, soc - belief.mean[SOC], doubt**2)
             self._widen(previous)
             self._conclude(*self._widen(seen))
         else:
@@ -155,7 +158,7 @@ class CapacityEstimator:
             # as capacity.
             self.belief = belief = self.approach.applied_to(self.before_visit)
             gain = belief.mean[GAIN], belief.covariance[GAIN][GAIN]
-            belief.observe(_ONLY_SOC, soc - belief.mean[SOC], doubt**2)
+            belief.observe_one(SOC, soc - belief.mean[SOC], doubt**2)
             belief.mean[GAIN], belief.covariance[GAIN][GAIN] = gain
 
     def _is_turning_point(self, soc: float) -> bool:
@@ -164,17 +167,21 @@ class CapacityEstimator:
         self.recent_bottom = min(self.recent_bottom, soc)
         return min(self.recent_top - soc, soc - self.recent_bottom) <= _SAME_PLACE
 
-    def _gained(self, seen: Anchor) -> float:
-        """Give the points by which an anchor would lengthen the present swing."""
+    def _gained(self) -> float:
+        """Give the points by which an anchor now would lengthen the present swing.
+
+        They are counted. Choosing by the voltage would prefer its largest error.
+        """
         if not (self.previous and self.latest):
             return 0
         swing = self.latest.soc - self.previous.soc
-        return (seen.soc - self.latest.soc) * (copysign(1, swing) * (abs(swing) > 5))
+        risen = -self.belief.mean[GAIN] * self.discharged(self.since)[0]
+        return risen * copysign(1, swing) * (abs(swing) > 5)
 
     def _improves_visit(self, seen: Anchor) -> bool:
         if self.latest is None or self.since.doubt > _STALE:
             return False
-        gained = self._gained(seen)
+        gained = self._gained()
         return (self.visit_doubt is not None or gained > _SAME_PLACE) and (
             gained >= _POINTS_FOR_DOUBT * (seen.doubt - self.latest.doubt)
         )
@@ -183,7 +190,7 @@ class CapacityEstimator:
         """Say whether an anchor is new evidence. One that is only passed is none."""
         if self.latest is None or self.since.doubt > _STALE:
             return True
-        if self.visit_doubt is not None or self._gained(seen) > _SAME_PLACE:
+        if self.visit_doubt is not None or self._gained() > _SAME_PLACE:
             return False
         return turning or abs(seen.soc - self.latest.soc) >= _TELLING_SWING
 
@@ -204,23 +211,17 @@ class CapacityEstimator:
             self.missed = None
         self.visits_below, self.below = self.visits_below + self.below, False
 
-    def _expected(self, soc: float, doubt: float) -> Gaussian:
+    def _expected(self, seen: Anchor, swing: float) -> Gaussian:
         """Give the belief before an anchor, opened up if that contradicts it."""
-        belief, charge = (
-            self.approach.applied_to(self.before_visit),
-            self.approach.charge,
-        )
-        surprise = abs(soc - belief.mean[SOC])
-        usual = hypot(belief.doubt(SOC), doubt)
-        if abs(charge) < _VISIT:
-            return belief
-        if self.before_visit.doubt(GAIN) < _MEASURED_GAIN:
-            self.missed = max(surprise**2 - usual**2, 0) / charge**2
+        belief = self.approach.applied_to(self.before_visit)
+        surprise = abs(seen.soc - belief.mean[SOC])
+        usual = hypot(belief.doubt(SOC), seen.doubt)
+        self.missed = (surprise / usual) ** 2 - 1
         if surprise <= (explained := _SURPRISING * usual):
             return belief
         # Capacity can also change at once: a cell fails, or balancing frees some.
         opened = self.before_visit.copy()
-        opened.loosen(GAIN, ((surprise - explained) / charge / 4) ** 2)
+        opened.loosen(GAIN, ((surprise - explained) / swing / 3) ** 2)
         return self.approach.applied_to(opened)
 
     def _widen(self, anchor: Anchor) -> tuple[Anchor, Anchor]:
@@ -245,8 +246,9 @@ class CapacityEstimator:
             return
         # The curve's error is the same at each visit, so repetition cannot lessen it.
         curve = hypot(highest.doubt, lowest.doubt) / span
-        share = max(self.belief.doubt(GAIN) / gain, curve)
-        doubt = 100 / gain * hypot(share, _SENSOR_GAIN_DOUBT, sqrt(self.scatter))
+        # Swings that disagree show that the errors are larger than was assumed.
+        counting = self.belief.doubt(GAIN) / gain * sqrt(1 + max(self.scatter, 0))
+        doubt = 100 / gain * hypot(max(counting, curve), _SENSOR_GAIN_DOUBT)
         if self.confirmed or doubt * gain <= _EVIDENT:
             self.soh, self.anchored_doubt, self.confirmed = 100 / gain, doubt, True
             # Cells can fail at once, but only whole cycles prove that.

@@ -72,6 +72,8 @@ class VoltageCheck:
     """Whether the voltage was ever seen between empty and full."""
     voltage: float | None = None
     """Of one cell when the check failed. None while it passes."""
+    rate: float = 0
+    """At the last sample."""
 
     def update(self, cell: Cell, sample: Sample, reported_soc: float | None) -> None:
         """Take in a sample that such a cell can show."""
@@ -93,9 +95,11 @@ class VoltageCheck:
         if self.odd_for >= _LASTING:
             self.travel_to_clear = max(self.travel_to_clear, _TRAVEL_TO_CLEAR_BMS)
 
+        # A load that shows in one sample may have lasted only a moment.
+        rate, self.rate = sorted((self.rate, sample.rate, 0))[1], sample.rate
         # A full cell can take charge for ever, and pass it on to its balancer.
-        idle = abs(sample.rate) < _LEAST_RATE or (sample.rate < 0 and high > _FULL)
-        charge = 0 if idle or seconds > _LONGEST_STEP else sample.rate * seconds / 36
+        idle = abs(rate) < _LEAST_RATE or (rate < 0 and high > _FULL)
+        charge = 0 if idle or seconds > _LONGEST_STEP else rate * seconds / 36
         self.travel_to_clear = max(self.travel_to_clear - abs(charge), 0)
         self._watch(low, high, charge, seconds)
         self._conclude(sample.voltage)
