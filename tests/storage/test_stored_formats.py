@@ -8,6 +8,7 @@ import pytest
 from homeassistant.config_entries import ConfigEntryState
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.battery_steward.battery.estimation.tracker import Tracker
 from custom_components.battery_steward.control.journal import JournalData
 from custom_components.battery_steward.storage.bank_state import BankState
 from custom_components.battery_steward.storage.coding import from_dict, to_dict
@@ -51,6 +52,13 @@ async def _open(home, name, *sims):
 def test_no_stored_value_is_lost(name, kind):
     data = _fixture(name)["data"]
     del data["revision"]
+    assert _is_within(data, to_dict(from_dict(kind, data)))
+
+
+@pytest.mark.parametrize("kind", [JournalData, BankState, Options, Tracker])
+def test_no_field_that_was_added_later_is_lost(kind):
+    """The values are made up, but for the tracker's."""
+    data = _fixture("every_field_v1")[kind.__name__]
     assert _is_within(data, to_dict(from_dict(kind, data)))
 
 
