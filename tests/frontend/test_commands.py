@@ -68,7 +68,7 @@ async def test_one_sensor_with_no_rating_has_no_target_and_no_curves(hass, home,
     steward = await home.add_entities(soc="sensor.level")
     await home.unload_all()
     home.storage.clear()
-    await steward.store_options(rated_energy=None)
+    await steward.store_options(rated_energy=None, guessed_energy=None)
     overview = await ask("overview")
 
     assert overview["bank"]["soc"] == 40

@@ -150,6 +150,15 @@ async def test_a_value_that_the_range_has_pushed_up_is_still_ours(
     assert (gate.sent, home.issues) == ([0, 2000], {})
 
 
+async def test_a_minimum_that_rises_just_before_a_release_is_no_owners_change(limited):
+    steward, limit = limited
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(seconds=HOUR)
+    limit.change(low=70, held=70)
+    await steward.action("release_charge_limit")
+    assert limit.sent == [60, 95]
+
+
 async def test_an_soc_limit_follows_its_rising_minimum(limited):
     steward, limit = limited
     await steward.set("soc_ceiling", 60)

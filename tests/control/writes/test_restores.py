@@ -87,11 +87,13 @@ async def test_a_repair_of_a_bank_that_has_gone_says_so(home, steward, sim):
     assert "not loaded" in step["description_placeholders"]["reason"]
 
 
-@pytest.mark.parametrize(("most", "meanwhile"), [(30, 25), (10, 6), (0, 0)])
+@pytest.mark.parametrize(
+    ("owner", "most", "meanwhile"), [(50, 30, 25), (50, 10, 6), (50, 0, 0), (3, 0, 0)]
+)
 async def test_a_gate_opens_part_way_if_the_owners_value_is_refused(
-    home, shed, inverter, most, meanwhile
+    home, shed, inverter, owner, most, meanwhile
 ):
-    inverter[SOC] = 61
+    inverter[SOC], inverter[CURRENT] = 61, owner
     steward, _ = await shed(GATE, gate=True)
     await steward.set("soc_ceiling", 60)
     write = inverter.set
@@ -107,4 +109,4 @@ async def test_a_gate_opens_part_way_if_the_owners_value_is_refused(
     assert (inverter[CURRENT], "restore_owed" in home.issues) == (meanwhile, True)
     inverter.set = write
     await steward.poll(seconds=3600)
-    assert (inverter[CURRENT], home.issues) == (50, {})
+    assert (inverter[CURRENT], home.issues) == (owner, {})
