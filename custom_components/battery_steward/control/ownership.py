@@ -99,6 +99,9 @@ def is_ours(
     if may_be_clamped and min(change.ours) < value < max(change.ours):
         return True
     if limit.kind is LimitKind.GATE:
+        # A trickle in place of our 0 is still a pause, which nobody else would end.
+        if same(limit, change.sent, change.wanted) and looks_like_a_pause(limit, value):
+            return True
         # Until the earlier value is dropped, ours may have shown only as an echo.
         settling = change.unseen or len(change.ours) > 1
         return settling and 0 <= value <= _CLAMPED_GATE_SHARE * change.owner

@@ -150,6 +150,31 @@ async def test_a_value_that_the_range_has_pushed_up_is_still_ours(
     assert (gate.sent, home.issues) == ([0, 2000], {})
 
 
+@pytest.mark.parametrize("releases", [False, True])
+async def test_a_pause_that_shows_as_a_trickle_much_later_is_still_ours(
+    plant, paused, releases
+):
+    steward, gate = paused
+    await steward.poll(2, HOUR)
+    gate.change(held=20)
+    await steward.poll(30, MINUTE)
+    if releases:
+        await steward.action("release_charge_limit")
+    else:
+        await _drain(plant, steward)
+    assert gate.held == 2000
+
+
+async def test_another_systems_trickle_after_our_restore_stands(paused):
+    steward, gate = paused
+    await steward.poll(2, HOUR)
+    await steward.action("release_charge_limit")
+    await steward.poll(2, HOUR)
+    gate.change(held=20)
+    await steward.poll(30, MINUTE)
+    assert gate.sent == [0, 2000]
+
+
 async def test_a_minimum_that_rises_just_before_a_release_is_no_owners_change(limited):
     steward, limit = limited
     await steward.set("soc_ceiling", 60)

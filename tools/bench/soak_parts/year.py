@@ -120,7 +120,8 @@ class Soak:
             files.append(random.choice(journals))
         for file in files:
             corrupt(file, random)
-            self._world.record.tell("host", f"{file.name} is corrupt")
+        names = " ".join(file.name for file in files)
+        self._world.record.tell("host", f"corrupt: {names}")
 
     def _step_clock_and_disk(self, rate: float) -> None:
         world, random = self._world, self._random
