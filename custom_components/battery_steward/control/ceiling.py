@@ -8,6 +8,7 @@ from enum import StrEnum
 from ..battery.snapshot import Bank
 from ..devices.limit import Limit, LimitKind
 from ..errors import StewardError
+from .effect import PowerFlow, flow_of
 from .failures import OverriddenError
 from .journal import LimitFault
 from .judge import LimitJudge, readings_at
@@ -113,6 +114,8 @@ class Ceiling(WriterUser):
         for limit in limits:
             with suppress(StewardError):
                 await self.writer.look_back(limit, now)
+            if bank and flow_of(readings_at(limit, bank), limit) is PowerFlow.CHARGING:
+                self.writer.note_charging(limit)
             lost = self._polls_without_soc.get(limit.key, 0) + 1
             self._polls_without_soc[limit.key] = lost * (_soc_at(limit, bank) is None)
             if insist:

@@ -28,6 +28,7 @@ _WAITS = (0, 0, 60, 600, HOUR, 6 * HOUR)
 _ATTEMPTS_FOR_A_MINUTE = 2
 _LONGEST_VOLATILE_WAIT = 60
 _MOST_HALVINGS = 3
+_LONGEST_WATCH = 7 * DAY
 
 
 @dataclass(frozen=True)
@@ -315,9 +316,11 @@ class Restoration:
     def _time_to_watch(self) -> float:
         limit, change = self.limit, self.override.limit
         is_gate = limit.kind is LimitKind.GATE
+        # A reading that ended the override without our write may have been false.
+        if limit.lag and _was_not_undone(limit, change):
+            return _LONGEST_WATCH if is_gate else DAY
         if change.unseen:
             return (DAY if is_gate else HOUR) if limit.lag else LONGEST_LAG
-        # A reading that ended the override without our write may have been false.
         if limit.lag and any(_was_left(limit, each) for each in self.override.changes):
             return DAY
         if self._sent_limit or limit.lag:
@@ -325,12 +328,15 @@ class Restoration:
         return DAY if is_gate else HOUR
 
 
+def _was_not_undone(limit: Limit, change: Change) -> bool:
+    """Say whether an entity that we changed was never sent the owner's value."""
+    is_ours_to_undo = change.owner not in (None, change.wanted)
+    return is_ours_to_undo and not same(limit, change.sent, change.owner)
+
+
 def _was_left(limit: Limit, change: Change) -> bool:
     """Say whether an entity that we changed was not seen to take our restore."""
-    is_ours_to_undo = change.owner not in (None, change.wanted)
-    return change.unseen or (
-        is_ours_to_undo and not same(limit, change.sent, change.owner)
-    )
+    return change.unseen or _was_not_undone(limit, change)
 
 
 async def has_come_back(

@@ -184,6 +184,9 @@ def _not_shown(
         return _reset(limit, recent, now, lapsing=wrong[0] >= override.main)
     unsent = actual is not None and not same(limit, change.sent, change.wanted)
     if unsent or recent.state is WriteState.REFUSED or _has_run_out(limit, recent, now):
+        if change.unseen and not settling and among(limit, actual, change.ours):
+            # It can no longer arrive, so a later value near it is no rounding of ours.
+            change.concluded = True
         return WriteFinding.DUE
     if settling:
         return WriteFinding.WAITING

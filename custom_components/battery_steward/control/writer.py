@@ -185,6 +185,11 @@ class GuardedWriter:
                 del records.recent[limit.key]
             await self.journal.try_to_save()
 
+    def note_charging(self, limit: Limit) -> None:
+        """Shorten the watch on a gate that we left, since it is evidently open."""
+        if recent := self.journal.records.recent.get(limit.key):
+            recent.kept_for = min(recent.kept_for, DAY)
+
     async def forget(self, key: str) -> None:
         """Drop an override and write nothing, because another has taken over."""
         self.journal.records.overrides.pop(key, None)

@@ -59,7 +59,7 @@ async def test_the_owners_value_is_kept_in_case_ours_shows_again(
 
 
 @pytest.mark.parametrize("leap", [3 * DAY, 400 * DAY, -400 * DAY])
-@pytest.mark.parametrize("hours_watched", [1, 25])
+@pytest.mark.parametrize("hours_watched", [1, 150, 170])
 async def test_only_watched_time_makes_a_false_reading_true(
     home, paused, leap, hours_watched
 ):
@@ -72,8 +72,48 @@ async def test_only_watched_time_makes_a_false_reading_true(
     await steward.poll(hours_watched, HOUR)
     gate.change(lie=None)
     await steward.poll()
-    # After a day, a pause that shows is the owner's own.
-    assert gate.held == (2000 if hours_watched == 1 else 0)
+    # After a week, a pause that shows is the owner's own.
+    assert gate.held == (2000 if hours_watched < 7 * 24 else 0)
+
+
+async def test_a_battery_that_charges_shows_that_anothers_value_was_true(plant, paused):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(held=2600)
+    plant.demand = -500
+    await steward.poll(26, HOUR)
+    gate.change(held=0)
+    await steward.poll(3, HOUR)
+    assert gate.sent == [0]
+
+
+async def test_a_limit_that_never_showed_is_watched_behind_a_false_reading(limited):
+    steward, limit = limited
+    limit.change(lie=95)
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(20, MINUTE)
+    limit.change(lie=99)
+    await steward.poll(5, HOUR)
+    limit.change(lie=None)
+    await steward.poll(2)
+    assert limit.held == 95
+
+
+async def test_the_owners_change_long_after_a_failed_write_is_no_rounding(
+    disk, limited
+):
+    steward, limit = limited
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(seconds=HOUR)
+    limit.change(failure=HomeAssistantError("No answer"))
+    with refused("entity_failed"):
+        await steward.set("soc_ceiling", 80)
+    disk.full = True
+    await steward.poll(3, HOUR)
+    limit.change(failure=None, held=83)
+    await steward.poll(3, HOUR)
+    await steward.action("release_charge_limit")
+    assert limit.held == 83
 
 
 @pytest.mark.parametrize("hours", [1, 60])

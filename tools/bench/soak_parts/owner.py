@@ -121,8 +121,8 @@ class Owner:
         plant.targets = min(*plant.targets, target), max(*plant.targets, target)
         plant.is_release_ordered = False
         await self._act("apply_storage_soc", target_soc=target)
-        # On a full disk the order is not saved, so a kill brings back the one before.
-        if not self._host.disk.full:
+        # A full disk or a kill can keep the order from being saved.
+        if self._host.alive and not self._host.disk.full:
             plant.targets = target, target
 
     async def _release(self) -> None:
