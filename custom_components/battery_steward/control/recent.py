@@ -55,12 +55,11 @@ class Recent:
         return DAY if self.written_at is None else abs(now - self.written_at)
 
     def skip_unwatched_time(self, now: float) -> None:
-        """Keep a stop or a leap of the clock from ending the watch on a doubted gate.
+        """Keep a stop or a leap of the clock from ending the watch on a doubted limit.
 
-        The gate may be closed behind a false reading, and nothing else would open it.
+        Our value may be in force behind a false reading, and only we would undo it.
         """
-        is_gate = self.returned is not None and self.returned.kind is LimitKind.GATE
-        if not (is_gate and self.lag and self.kept_for >= DAY):
+        if not (self.returned and self.lag and self.kept_for >= DAY):
             return
         last = self.watched_at or self.written_at or now
         if abs(now - last) > _LONGEST_WATCHED_GAP:

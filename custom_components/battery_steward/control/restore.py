@@ -122,14 +122,14 @@ class Restoration:
         short = not same(limit, left, owner) and is_ours(
             limit, override, override.limit, left
         )
+        theirs = left is not None and not (short or same(limit, left, owner))
         if self._waiting:
             late = override.restore_state is WriteState.REFUSED or not self._is_awaited
             override.restore_state = WriteState.REFUSED if late else WriteState.PENDING
         elif short:
             override.restore_state = WriteState.CONFIRMED
         else:
-            self._finish()
-        theirs = left is not None and not (short or same(limit, left, owner))
+            self._finish(theirs=theirs)
         return Restored(limit.kind, left, theirs)
 
     @property
@@ -298,7 +298,7 @@ class Restoration:
         )
         await self.journal.try_to_save()
 
-    def _finish(self) -> None:
+    def _finish(self, *, theirs: bool) -> None:
         """End the override, but keep it while one of our values may show again."""
         limit, records = self.limit, self.journal.records
         del records.overrides[limit.key]
@@ -309,15 +309,15 @@ class Restoration:
             written_at=self.now,
             returned=self.override,
             lag=limit.lag,
-            kept_for=self._time_to_watch(),
+            kept_for=self._time_to_watch(theirs=theirs),
             refreshed_at=self.now,
         )
 
-    def _time_to_watch(self) -> float:
+    def _time_to_watch(self, *, theirs: bool) -> float:
         limit, change = self.limit, self.override.limit
         is_gate = limit.kind is LimitKind.GATE
-        # A reading that ended the override without our write may have been false.
-        if limit.lag and _was_not_undone(limit, change):
+        # A reading that ended the override in place of our restore may have been false.
+        if limit.lag and (theirs or _was_not_undone(limit, change)):
             return _LONGEST_WATCH if is_gate else DAY
         if change.unseen:
             return (DAY if is_gate else HOUR) if limit.lag else LONGEST_LAG

@@ -87,6 +87,31 @@ async def test_a_battery_that_charges_shows_that_anothers_value_was_true(plant, 
     assert gate.sent == [0]
 
 
+async def test_a_dropped_restore_is_watched_behind_a_false_reading(paused):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(lands_after=None)
+    await steward.action("release_charge_limit")
+    gate.change(lie=2600)
+    await steward.poll(5, HOUR)
+    gate.change(lie=None, lands_after=0)
+    await steward.poll(2, HOUR)
+    assert gate.held == 2000
+
+
+async def test_a_leap_of_the_clock_does_not_end_the_watch_on_a_limit(home, limited):
+    steward, limit = limited
+    await steward.set("soc_ceiling", 60)
+    await steward.poll(seconds=HOUR)
+    limit.change(lie=99)
+    await steward.poll(3, HOUR)
+    home.clock.advance(400 * DAY)
+    await steward.poll(2)
+    limit.change(lie=None)
+    await steward.poll(2)
+    assert limit.held == 95
+
+
 async def test_a_limit_that_never_showed_is_watched_behind_a_false_reading(limited):
     steward, limit = limited
     limit.change(lie=95)

@@ -32,6 +32,8 @@ class Soak:
         self._days, self._rate, self._weigh = days, rate, weigh
         self.sizes: dict[str, list[int]] = defaultdict(list)
         """Samples of the memory, and of each kind of file."""
+        self._serials: dict[str, set[str]] = defaultdict(set)
+        """Each bank's modules so far. What was learned of one that left is kept."""
         self._down = self._clock_wrong = self._disk_full = 0
         self._corrupting = False
 
@@ -67,7 +69,7 @@ class Soak:
             self.sizes["memory"].append(memory_held())
 
     def _judge_growth(self) -> None:
-        modules = max(len(site.plant.bank.modules) for site in self._world.sites)
+        modules = max(map(len, self._serials.values()))
         for kind, sizes in self.sizes.items():
             room = modules * _LEARNED_BYTES_A_MODULE if kind == "learning" else 0
             if keeps_growing(sizes) and max(sizes) > room:
@@ -89,6 +91,9 @@ class Soak:
                 await world.start()
         for site in world.sites:
             await site.troubles.step(rate)
+            self._serials[site.plant.name] |= {
+                m.serial for m in site.plant.bank.modules
+            }
             await site.owner.step(rate, may_unload=may_restart)
 
     def _fault(self, name: str, detail: object = "") -> None:
