@@ -159,8 +159,11 @@ class Ceiling(WriterUser):
             await self._keep_all(usable, wanted, now, problems, insist=insist)
         except OverriddenError as error:
             problems, plans, wanted = [error], [], {}
-        unused = [x for x in limits if x.key not in wanted or not self.writer.held(x)]
+        unused = [x for x in limits if x.key not in wanted]
         restored = await self.restore(unused, now, problems, insist=insist)
+        # A command that fails to take a limit would otherwise cost a restore each time.
+        untaken = [x for x in limits if x.key in wanted and not self.writer.held(x)]
+        restored += await self.restore(untaken, now, problems, insist=False)
         due = insist or self._polls % _POLLS_BETWEEN_LOOKS == 1
         for limit in limits:
             if bank and (due or limit.lag) and not self.writer.held(limit):

@@ -112,6 +112,20 @@ async def test_a_leap_of_the_clock_does_not_end_the_watch_on_a_limit(home, limit
     assert limit.held == 95
 
 
+async def test_refused_commands_do_not_hurry_a_restore_that_never_shows(disk, paused):
+    steward, gate = paused
+    await steward.poll(seconds=HOUR)
+    gate.change(lie=0)
+    await steward.action("release_charge_limit")
+    disk.full = True
+    for _ in range(18):
+        await steward.poll(seconds=20 * MINUTE)
+        with refused("journal_unwritable"):
+            await steward.action("apply_storage_soc", target_soc=60)
+    assert gate.held == 2000
+    assert len(gate.sent) < 12
+
+
 async def test_a_limit_that_never_showed_is_watched_behind_a_false_reading(limited):
     steward, limit = limited
     limit.change(lie=95)
