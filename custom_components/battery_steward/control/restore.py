@@ -345,7 +345,10 @@ async def has_come_back(
     """Say whether a value of ours shows again, after the override has ended."""
     await recent.refresh(limit, now)
     present = await read_all(steps_of(limit, 0))
-    if recent.age(now) >= LONGEST_LAG:
+    age = recent.age(now)
+    # With slow polls or a restart, the last look is the first to see behind an echo.
+    is_last_look = bool(limit.lag) and recent.kept_for <= age < HOUR
+    if age >= LONGEST_LAG and not is_last_look:
         # A mode that we did restore has our value by now only through another's
         # doing. The limit still counts: its restore may have been a mere echo, if
         # we were stopped before it could be read.

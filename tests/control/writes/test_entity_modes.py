@@ -158,6 +158,18 @@ async def test_a_mode_behind_a_long_false_reading_is_restored(solaredge, agreed)
     assert solaredge.held() == solaredge.owners
 
 
+async def test_a_mode_whose_restore_was_an_echo_gets_a_last_look(solaredge, agreed):
+    await agreed.set("soc_ceiling", 60)
+    await agreed.poll(3, 10 * MINUTE)
+    solaredge.control.change(echoes=True, stale=True, lands_after=None)
+    solaredge.control.ignore_requests()
+    await agreed.action("release_charge_limit")
+    await agreed.poll(seconds=10 * MINUTE)
+    solaredge.control.change(stale=False, lands_after=0)
+    await agreed.poll(2, 10 * MINUTE)
+    assert solaredge.held() == solaredge.owners
+
+
 async def test_a_timed_limit_is_renewed_and_set_again(solaredge, agreed):
     await agreed.set("soc_ceiling", 60)
     await agreed.poll(11, 5 * MINUTE)
