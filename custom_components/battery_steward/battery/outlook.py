@@ -128,9 +128,7 @@ class Outlook:
             grid_charging=at_night > _GRID_CHARGE_SHARE_OF_HOURS * len(drawn),
         )
 
-    def scenarios(
-        self, today: int, usual_load: float, hour: int | None = None
-    ) -> list[list[float]]:
+    def scenarios(self, today: int, usual_load: float, hour: int) -> list[list[float]]:
         """Give ways in which the days from midnight may go, as kWh asked each hour.
 
         Each repeats some recent days, with the forecast's sun where there is one.
@@ -146,7 +144,7 @@ class Outlook:
         loads = [[flow.load for flow in day] for day in days]
         suns = [[flow.solar for flow in day] for day in days]
         expected = forecasts[0] or [fmean(at) for at in zip(*suns, strict=True)]
-        seen = self._sun_seen(today, hour or today)
+        seen = self._sun_seen(today, hour)
         least, most = _FORECAST_SHARES
         scenarios = []
         for first in range(len(days)):

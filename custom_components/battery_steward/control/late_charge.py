@@ -71,7 +71,7 @@ class Morning:
     highest: int
     usual_load: float
     """The house's kW, for want of a record."""
-    wear: Sequence[float] = range(101)
+    wear: Sequence[float]
     """The ageing at each whole SOC, from 0 to 100."""
 
     @property

@@ -9,6 +9,7 @@ from homeassistant.config_entries import ConfigFlow, ConfigFlowResult
 from homeassistant.core import HomeAssistant
 
 from ..battery.chemistry import Chemistry, suggest_chemistry
+from ..battery.estimation.tuning import TUNINGS
 from ..battery.plausible import plausible
 from ..battery.snapshot import Bank
 from ..devices.device import Nameplate
@@ -23,8 +24,6 @@ from .forms import AMBIENT_SENSOR, CHEMISTRY, LIMIT_ENTITY, RATED_ENERGY, TEXT, 
 type Fields = dict[vol.Marker, object]
 
 _USUAL_RATED_ENERGY = 10
-_NOMINAL_LFP = 3.2
-_NOMINAL_OTHERS = 3.65
 
 
 def name_of(nameplate: Nameplate) -> str:
@@ -67,7 +66,7 @@ def _likely_size(bank: Bank | None) -> float | None:
     """Give the ampere-hours times the nominal voltage, where the cells tell that."""
     if not (bank and (size := _rough_size(bank)) and (cell := _cell_voltage(bank))):
         return None
-    nominal = _NOMINAL_LFP if _chemistry(bank) is Chemistry.LFP else _NOMINAL_OTHERS
+    nominal = TUNINGS[_chemistry(bank)].nominal_voltage
     return round(size * nominal / cell, 1)
 
 
